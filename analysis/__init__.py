@@ -1,0 +1,1 @@
+"""Estimators, studies, and the rendering of their tables and figures."""

@@ -1,0 +1,147 @@
+"""Slopes of a cointegrated panel with unit intercepts: bias-corrected OLS, FMOLS and dynamic OLS."""
+
+from dataclasses import replace
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from analysis.estimators.covariance import Covariance, LongRun, classical, clustered, conditional_variance
+from analysis.estimators.inputs import Names, regressors, require_choice, require_counts
+from analysis.estimators.least_squares import (
+    ols,
+    partial_out,
+    residual_freedom,
+    squared_correlation,
+    with_constant,
+)
+from analysis.estimators.panel import Panel
+from analysis.estimators.result import Array, Result
+from analysis.estimators.static import Cov, fit_measures, regression, within_fit
+from warehouse.errors import SpillhouseError
+
+Dynamics = Literal["unit", "common"]
+Form = Literal["corrected", "kao"]
+
+
+def bias_corrected(
+    data: pd.DataFrame, *, unit: str, time: str, y: str, x: Names, bartlett_lags: int = 5
+) -> Result:
+    """The within estimator less its bias of order 1/T (Kao and Chiang), with long-run standard errors.
+
+    bias = Ω(xx)⁻¹ [6 Δ(ux)' - 3 Ω(xu)] / T. In an unbalanced panel 1/T is Σ T(i) / Σ T(i)².
+    """
+    require_counts(bartlett_lags=bartlett_lags)
+    panel = Panel.from_frame(data, unit, time, y, regressors(x)).complete()
+    residual_freedom(len(panel), panel.n_units + len(panel.terms))
+    fit = within_fit(panel)
+    long_run = LongRun.of(panel, fit.residuals, panel.diff(panel.x), bartlett_lags)
+    omega, delta, sizes = long_run.omega, long_run.delta, panel.sizes
+    bias = np.linalg.solve(omega[1:, 1:], 6 * delta[0, 1:] - 3 * omega[1:, 0]) * sizes.sum() / (sizes @ sizes)
+    beta = fit.beta - bias
+    covariance, measures = long_run.covariance(sizes), fit_measures(panel, beta)
+    return regression("bias-corrected", panel, panel.terms, beta, covariance, measures, bartlett_lags=bartlett_lags)
+
+
+def fmols(data: pd.DataFrame, *, unit: str, time: str, y: str, x: Names, bartlett_lags: int = 5) -> Result:
+    """Pooled fully modified OLS (Phillips and Moon), with EViews' conventions.
+
+    With g = Ω(xx)⁻¹Ω(xu), y⁺ = y - Δx'g and δ = Δ(ux) - g'Δ(xx), and x̃ demeaned by unit over the
+    n rows that have Δx: β = (x̃'x̃)⁻¹(x̃'y⁺ - nδ) and Var = Ω(u·x)(x̃'x̃)⁻¹ n/(n - N - k).
+    """
+    require_counts(bartlett_lags=bartlett_lags)
+    levels = Panel.from_frame(data, unit, time, y, regressors(x)).complete()
+    dx = levels.diff(levels.x)
+    long_run = LongRun.of(levels, within_fit(levels).residuals, dx, bartlett_lags)
+    omega, delta = long_run.omega, long_run.delta
+    has_change = ~np.isnan(dx[:, 0])
+    panel = levels.keep(has_change, "no previous period")
+    n = len(panel)
+    freedom = residual_freedom(n, panel.n_units + len(panel.terms))
+    g = np.linalg.solve(omega[1:, 1:], omega[1:, 0])
+    fit = within_fit(replace(panel, y=panel.y - dx[has_change] @ g))
+    beta = fit.beta - n * fit.xx_inverse @ (delta[0, 1:] - g @ delta[1:, 1:])
+    matrix = conditional_variance(omega) * fit.xx_inverse * n / freedom
+    covariance = Covariance(matrix, f"{long_run.kind}, on the sample's x'x")
+    measures = fit_measures(panel, beta)
+    return regression("fmols", panel, panel.terms, beta, covariance, measures, bartlett_lags=bartlett_lags)
+
+
+def dols(
+    data: pd.DataFrame,
+    *,
+    unit: str,
+    time: str,
+    y: str,
+    x: Names,
+    lags: int = 2,
+    leads: int = 1,
+    dynamics: Dynamics | None = None,
+    form: Form = "corrected",
+    cov: Cov = "long-run",
+    bartlett_lags: int = 5,
+) -> Result:
+    """Panel dynamic OLS: y(it) = a(i) + x(it)'β + Σ c(ij)'Δx(i,t+j) + v(it), for j = -lags..leads.
+
+    The c differ by unit, unless `dynamics="common"`. `form="kao"` is the regression as Kao, Chiang
+    and Chen (1999) coded it: one intercept, common c, no Δx(t), and Ω from the within residuals.
+    """
+    require_choice("form", form, Form)
+    require_choice("cov", cov, Cov)
+    require_counts(lags=lags, leads=leads, bartlett_lags=bartlett_lags)
+    if form == "kao" and dynamics == "unit":
+        raise SpillhouseError("Kao's form has common dynamics. Leave out either form=kao or dynamics=unit.")
+    dynamics = dynamics or ("common" if form == "kao" else "unit")
+    require_choice("dynamics", dynamics, Dynamics)
+    rows = Panel.from_frame(data, unit, time, y, regressors(x))
+    k = len(rows.terms)
+    panel = with_dynamics(rows, lags, leads)
+    if dynamics == "unit":
+        own_terms = 1 + panel.x.shape[1] - k
+        panel = panel.keep_units(panel.sizes > own_terms, f"no more periods than its own {own_terms} terms")
+    variables, controls = np.column_stack([panel.y, panel.x[:, :k]]), panel.x[:, k:]
+    dx = controls[:, lags * k : (lags + 1) * k]
+    if form == "kao":
+        net, absorbed = partial_out(variables, with_constant(np.delete(controls, slice(lags * k, (lags + 1) * k), 1)))
+    else:
+        net, absorbed = _net_of_dynamics(panel, variables, controls, dynamics)
+    freedom = residual_freedom(len(panel), absorbed + k)
+    fit = ols(net[:, 1:], net[:, 0], rows.terms, raw=variables[:, 1:])
+    if cov == "classical":
+        covariance = classical(fit, freedom)
+    elif cov == "cluster":
+        covariance = clustered(panel, net[:, 1:], fit, k + 1)
+    elif form == "kao":
+        levels = rows.complete()
+        long_run = LongRun.of(levels, within_fit(levels).residuals, levels.diff(levels.x), bartlett_lags)
+        covariance = long_run.covariance(panel.sizes)
+    else:
+        covariance = LongRun.of(panel, fit.residuals, dx, bartlett_lags).covariance(panel.sizes)
+    statistics = {"r2": squared_correlation(panel.y, panel.y - fit.residuals)}
+    options = {"lags": lags, "leads": leads, "dynamics": dynamics, "form": form, "cov": cov}
+    return regression(
+        "dols", panel, rows.terms, fit.beta, covariance, statistics, **options, bartlett_lags=bartlett_lags
+    )
+
+
+def with_dynamics(panel: Panel, lags: int, leads: int) -> Panel:
+    """The complete rows, with Δx(t-lags), ..., Δx(t+leads) appended to x.
+
+    A period whose y is missing still lends its x to its neighbours' leads and lags.
+    """
+    dx = panel.diff(panel.x)
+    shifts = range(-lags, leads + 1)
+    terms = [f"d_{term}[{f't{j:+d}' if j else 't'}]" for j in shifts for term in panel.terms]
+    x = np.column_stack([panel.x, *(panel.shift(dx, -j) for j in shifts)])
+    observed = ~np.isnan(panel.y) & ~np.isnan(panel.x).any(axis=1)
+    extended = replace(panel, x=x, terms=panel.terms + terms).keep(observed, "a variable is missing")
+    return extended.keep(~np.isnan(extended.x).any(axis=1), "a lead or lag is unavailable")
+
+
+def _net_of_dynamics(panel: Panel, variables: Array, controls: Array, dynamics: str) -> tuple[Array, int]:
+    """`variables` net of unit intercepts and the leads and lags, and the parameters that those take."""
+    if dynamics == "common":
+        net, rank = partial_out(panel.demean(variables), panel.demean(controls))
+        return net, rank + panel.n_units
+    parts = [partial_out(variables[rows], with_constant(controls[rows])) for _, rows in panel.units()]
+    return np.vstack([net for net, _ in parts]), sum(rank for _, rank in parts)

@@ -1,0 +1,88 @@
+"""Covariance matrices of panel regressions: classical, clustered and long-run."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from analysis.estimators.least_squares import Fit
+from analysis.estimators.panel import Integers, Panel
+from analysis.estimators.result import Array, EstimationError
+
+
+@dataclass(frozen=True)
+class Covariance:
+    matrix: Array
+    kind: str
+    df_resid: int | None = None
+
+
+def classical(fit: Fit, freedom: int) -> Covariance:
+    return Covariance(fit.rss / freedom * fit.xx_inverse, f"classical, {freedom} degrees of freedom", freedom)
+
+
+def clustered(panel: Panel, x: Array, fit: Fit, parameters: int) -> Covariance:
+    """The sandwich by unit, times N/(N-1) · (n-1)/(n-parameters), as Stata scales it."""
+    n, units = len(panel), panel.n_units
+    if units < 2:
+        raise EstimationError("Clustered standard errors need at least two units. Choose another cov.")
+    influence = panel.sums(x * fit.residuals[:, None]) @ fit.xx_inverse
+    scale = units / (units - 1) * (n - 1) / (n - parameters)
+    return Covariance(scale * influence.T @ influence, f"clustered by {panel.spec['unit']}", units - 1)
+
+
+def bartlett(series: Array, lags: int) -> tuple[Array, Array]:
+    """Long-run covariance Ω and one-sided sum Δ of the columns of `series` (T, m), not centred.
+
+    Δ[a, b] = Σ w(j) E[a(t) b(t-j)] for j = 0..lags with w(j) = 1 - j/(lags+1), and Ω = Δ + Δ' - E[ww'].
+    A row with NaN is an absent period: it keeps its place and adds nothing.
+    """
+    present = ~np.isnan(series).any(axis=1)
+    w = np.where(present[:, None], series, 0.0)
+    contemporaneous = w.T @ w
+    one_sided = contemporaneous + sum((1 - j / (lags + 1)) * w[j:].T @ w[:-j] for j in range(1, lags + 1))
+    return (one_sided + one_sided.T - contemporaneous) / present.sum(), one_sided / present.sum()
+
+
+def conditional_variance(matrix: Array) -> float:
+    """The variance of the first variable given the others."""
+    scale = np.sqrt(np.diag(matrix)[1:])
+    scale[scale == 0] = 1
+    cross = matrix[1:, 0] / scale
+    others = np.linalg.pinv(matrix[1:, 1:] / np.outer(scale, scale), rcond=1e-12)
+    return float(matrix[0, 0] - cross @ others @ cross)
+
+
+@dataclass(frozen=True)
+class LongRun:
+    """Ω and Δ of (u, Δx), averaged over units; u comes first."""
+
+    omega: Array
+    delta: Array
+    lags: int
+
+    @classmethod
+    def of(cls, panel: Panel, u: Array, dx: Array, lags: int) -> "LongRun":
+        series = np.column_stack([u, dx])
+        parts = []
+        for _, rows in panel.units():
+            if not np.isnan(series[rows]).any(axis=1).all():
+                time = panel.time[rows] - panel.time[rows][0]
+                spaced = np.full((time[-1] + 1, series.shape[1]), np.nan)
+                spaced[time] = series[rows]
+                parts.append(bartlett(spaced, lags))
+        if not parts:
+            raise EstimationError("No unit has two consecutive periods, which a long-run covariance needs.")
+        omega, delta = np.mean(parts, axis=0)
+        scale = np.sqrt(np.diag(omega)[1:])
+        if not scale.all() or np.linalg.cond(omega[1:, 1:] / np.outer(scale, scale)) > 1e12:
+            raise EstimationError("The regressors' changes are collinear. Leave one regressor out.")
+        return cls(omega, delta, lags)
+
+    @property
+    def kind(self) -> str:
+        return f"long-run, Bartlett kernel with {self.lags} lags"
+
+    def covariance(self, sizes: Integers) -> Covariance:
+        """Kao and Chiang's 6 Ω(u·x) Ω(xx)⁻¹ / Σ T(i)², which is over N T² in a balanced panel."""
+        matrix = 6 * conditional_variance(self.omega) * np.linalg.inv(self.omega[1:, 1:])
+        return Covariance(matrix / float(sizes @ sizes), self.kind)

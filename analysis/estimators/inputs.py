@@ -1,0 +1,61 @@
+"""Checks on what an estimator is given: columns, numbers and options."""
+
+from collections.abc import Sequence
+from typing import Any, get_args
+
+import numpy as np
+import pandas as pd
+
+from analysis.estimators.result import Array
+from warehouse.errors import SpillhouseError, listing, unknown
+
+Names = str | Sequence[str]
+
+
+def regressors(x: Names) -> list[str]:
+    """One column name or several, as a list."""
+    names = [x] if isinstance(x, str) else list(x)
+    if not names:
+        raise SpillhouseError("No regressor is named. Give at least one column as x.")
+    return names
+
+
+def require_columns(data: pd.DataFrame, names: Sequence[str]) -> None:
+    for name in names:
+        if name not in data.columns:
+            raise unknown("column", name, map(str, data.columns))
+        if (data.columns == name).sum() > 1:
+            raise SpillhouseError(f"The data have two columns named '{name}'. Rename one.")
+
+
+def numbers(data: pd.DataFrame, names: Sequence[str]) -> Array:
+    """The columns as a (rows, columns) array with NaN for missing. Text and infinities are refused."""
+    require_columns(data, names)
+    if repeated := {name for name in names if list(names).count(name) > 1}:
+        raise SpillhouseError(f"Column {listing(sorted(repeated))} is named twice in the model. Name it once.")
+    values = np.empty((len(data), len(names)))
+    for position, name in enumerate(names):
+        column = data[name]
+        if column.dtype.kind in "mM":
+            raise SpillhouseError(f"Column '{name}' holds dates or times. Turn it into numbers first.")
+        values[:, position] = pd.to_numeric(column, errors="coerce").to_numpy(float, na_value=np.nan)
+        bad = column.notna().to_numpy() & ~np.isfinite(values[:, position])
+        if bad.any():
+            row = int(bad.argmax())
+            raise SpillhouseError(
+                f"Column '{name}' holds '{column.iloc[row]}' in row {row + 1}, which is not a finite number. "
+                "Correct it or make it missing (the log of zero is a common cause)."
+            )
+    return values
+
+
+def require_choice(option: str, value: str, choices: Any) -> None:
+    """Check `value` against a Literal type."""
+    if value not in get_args(choices):
+        raise unknown(f"{option} option", str(value), get_args(choices))
+
+
+def require_counts(**options: int | None) -> None:
+    for name, value in options.items():
+        if value is not None and (not isinstance(value, int | np.integer) or value < 0):
+            raise SpillhouseError(f"{name} must be a whole number of zero or more, not {value}.")

@@ -1,0 +1,77 @@
+"""Least squares on arrays, with collinearity named rather than resolved silently."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from analysis.estimators.result import Array, EstimationError
+
+_TOLERANCE = 1e-10
+
+
+@dataclass(frozen=True)
+class Fit:
+    """Coefficients (k,), residuals (n,) and (X'X)⁻¹ (k, k)."""
+
+    beta: Array
+    residuals: Array
+    xx_inverse: Array
+
+    @property
+    def rss(self) -> float:
+        return float(self.residuals @ self.residuals)
+
+
+def ols(x: Array, y: Array, terms: Sequence[str], *, raw: Array | None = None) -> Fit:
+    """Regress y on x by QR.
+
+    Where something was partialled out of x, `raw` is x before that: beside its size, a remainder
+    that is mere rounding error counts as zero.
+    """
+    if len(y) < x.shape[1]:
+        raise EstimationError(
+            f"{len(y)} observations cannot determine {x.shape[1]} coefficients. Use more data or fewer terms."
+        )
+    q, r = np.linalg.qr(x)
+    redundant = np.abs(np.diag(r)) <= _TOLERANCE * np.linalg.norm(x if raw is None else raw, axis=0)
+    if redundant.any():
+        raise EstimationError(
+            f"'{terms[int(redundant.argmax())]}' does not vary once the intercepts and the other terms "
+            "are accounted for. Leave it out."
+        )
+    r_inverse = np.linalg.inv(r)
+    beta = r_inverse @ (q.T @ y)
+    return Fit(beta, y - x @ beta, r_inverse @ r_inverse.T)
+
+
+def partial_out(values: Array, controls: Array) -> tuple[Array, int]:
+    """What is left of `values` after projection on `controls`, and the rank of those."""
+    norms = np.linalg.norm(controls, axis=0)
+    scaled = controls / np.where(norms > 0, norms, 1)
+    solution, _, rank, _ = np.linalg.lstsq(scaled, values, rcond=_TOLERANCE)
+    return values - scaled @ solution, int(rank)
+
+
+def with_constant(x: Array) -> Array:
+    return np.column_stack([np.ones(len(x)), x])
+
+
+def deterministic_terms(periods: int, deterministics: str) -> Array:
+    """No column, a constant, or a constant and a trend."""
+    count = ("none", "constant", "trend").index(deterministics)
+    return np.vander(np.arange(periods, dtype=float), count, increasing=True)
+
+
+def residual_freedom(observations: int, parameters: int) -> int:
+    if observations <= parameters:
+        raise EstimationError(
+            f"{observations} observations leave no degrees of freedom for {parameters} parameters. "
+            "Use more data or fewer terms."
+        )
+    return observations - parameters
+
+
+def squared_correlation(y: Array, fitted: Array) -> float:
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return float(np.corrcoef(y, fitted)[0, 1] ** 2)

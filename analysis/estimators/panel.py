@@ -1,0 +1,150 @@
+"""A panel in long form, with lags taken by time so that a gap stays a gap."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from analysis.estimators.inputs import numbers, require_columns
+from analysis.estimators.result import Array, EstimationError
+from warehouse.errors import SpillhouseError, counted, listing
+
+Mask = NDArray[np.bool_]
+Integers = NDArray[np.int64]
+
+
+@dataclass(frozen=True)
+class Panel:
+    """Rows sorted by unit and time. `y` is (n,), `x` is (n, k), and `unit` indexes `labels`."""
+
+    labels: NDArray[Any]
+    unit: Integers
+    time: Integers
+    y: Array
+    x: Array
+    terms: list[str]
+    spec: Mapping[str, Any]
+    dropped: Mapping[str, int]
+    notes: tuple[str, ...] = ()
+
+    @classmethod
+    def from_frame(
+        cls, data: pd.DataFrame, unit: str, time: str, y: str, x: Sequence[str], *, dynamic: bool = True
+    ) -> "Panel":
+        """Check and sort the rows. Values may still be missing: see `complete`.
+
+        A `dynamic` method takes lags, so its time column must count periods.
+        """
+        require_columns(data, [unit, time])
+        values = numbers(data, [y, *x])
+        placed = (data[unit].notna() & data[time].notna()).to_numpy()
+        keys = data.loc[placed]
+        if keys.empty:
+            raise EstimationError(f"The data have no row with both {unit} and {time}. Check the file or query.")
+        codes, labels = pd.factorize(keys[unit], sort=True)
+        periods, notes = _periods(keys[time]) if dynamic else (pd.factorize(keys[time], sort=True)[0], ())
+        order = np.lexsort((periods, codes))
+        codes, periods, values = codes[order], periods[order], values[placed][order]
+        repeats = (np.diff(codes) == 0) & (np.diff(periods) == 0)
+        if repeats.any():
+            row = order[repeats.argmax()]
+            raise SpillhouseError(
+                f"{unit} {keys[unit].iloc[row]} has more than one row for {time} {keys[time].iloc[row]}. "
+                "A panel has one row a unit and period: remove the repeats or name a finer unit."
+            )
+        spec = {"unit": unit, "time": time, "y": y, "x": list(x)}
+        dropped = {} if placed.all() else {"unit or time is missing": int((~placed).sum())}
+        return cls(
+            np.asarray(labels), codes, periods, values[:, 0], values[:, 1:], list(x), spec, dropped, notes
+        )
+
+    def __len__(self) -> int:
+        return len(self.y)
+
+    @cached_property
+    def sizes(self) -> Integers:
+        """Rows of each unit."""
+        return np.bincount(self.unit)
+
+    @property
+    def n_units(self) -> int:
+        return len(self.labels)
+
+    def units(self) -> Iterator[tuple[Any, slice]]:
+        """Each unit's label and rows."""
+        for label, end, size in zip(self.labels, np.cumsum(self.sizes), self.sizes, strict=True):
+            yield label, slice(end - size, end)
+
+    def keep(self, mask: Mask, reason: str) -> "Panel":
+        """The rows in `mask`; the others are counted under `reason`."""
+        if mask.all():
+            return self
+        dropped = {**self.dropped, reason: self.dropped.get(reason, 0) + int((~mask).sum())}
+        if not mask.any():
+            why = "; ".join(f"{count:,}: {text}" for text, count in dropped.items())
+            raise EstimationError(f"No rows are left ({why}). Use longer or fuller series, or fewer lags.")
+        present, unit = np.unique(self.unit[mask], return_inverse=True)
+        rows = {"unit": unit, "time": self.time[mask], "y": self.y[mask], "x": self.x[mask]}
+        return replace(self, labels=self.labels[present], dropped=dropped, **rows)
+
+    def keep_units(self, usable: Mask, reason: str) -> "Panel":
+        """The units in `usable`; a note names the others."""
+        if usable.all():
+            return self
+        note = f"Left out {counted(int((~usable).sum()), 'unit')} ({reason}): {listing(self.labels[~usable])}."
+        return replace(self.keep(usable[self.unit], reason), notes=(*self.notes, note))
+
+    def complete(self) -> "Panel":
+        """The rows with no missing value."""
+        return self.keep(~np.isnan(self.y) & ~np.isnan(self.x).any(axis=1), "a variable is missing")
+
+    def unbroken(self) -> "Panel":
+        """Each unit's longest run of consecutive periods (the latest among equals), for tests that need one."""
+        run = np.cumsum(np.isnan(self.shift(self.y, 1)))
+        score = np.bincount(run)[run] * (run[-1] + 1) + run
+        best = np.maximum.reduceat(score, np.cumsum(self.sizes) - self.sizes)
+        return self.keep(score == best[self.unit], "outside the unit's longest run of consecutive periods")
+
+    def shift(self, values: Array, lag: int) -> Array:
+        """Each row's value `lag` periods earlier (later, if negative); NaN where that period is absent."""
+        key = self.unit * (self.time.max() + abs(lag) + 1) + self.time
+        source = np.minimum(np.searchsorted(key, key - lag), len(key) - 1)
+        shifted = values[source]
+        shifted[key[source] != key - lag] = np.nan
+        return shifted
+
+    def diff(self, values: Array) -> Array:
+        return values - self.shift(values, 1)
+
+    def sums(self, values: Array) -> Array:
+        """Sums by unit, over the first axis."""
+        return np.add.reduceat(values, np.cumsum(self.sizes) - self.sizes, axis=0)
+
+    def means(self, values: Array) -> Array:
+        return (self.sums(values).T / self.sizes).T
+
+    def demean(self, values: Array) -> Array:
+        return values - self.means(values)[self.unit]
+
+    def describe(self, **options: Any) -> dict[str, Any]:
+        """The arguments of a Result that the sample determines."""
+        return {"nobs": len(self), "dropped": self.dropped, "options": {**self.spec, **options}}
+
+
+def _periods(time: pd.Series) -> tuple[Integers, tuple[str, ...]]:
+    """Count periods from zero. Data that come every five years have a period of five."""
+    values = pd.to_numeric(time, errors="coerce").to_numpy(float, na_value=np.nan)
+    bad = ~np.isfinite(values) | (values != np.floor(values)) | (time.dtype.kind in "mM")
+    if bad.any():
+        raise SpillhouseError(
+            f"Time column '{time.name}' holds '{time.iloc[int(bad.argmax())]}'. This method takes lags, so "
+            "time must be a whole number of periods: a year, or for quarters 4 * year + quarter."
+        )
+    periods = (values - values.min()).astype(np.int64)
+    step = max(int(np.gcd.reduce(periods)), 1)
+    notes = (f"One period is {step} units of {time.name}, the spacing of the data.",) if step > 1 else ()
+    return periods // step, notes

@@ -1,0 +1,128 @@
+"""Swamy's random-coefficient model (Gumprecht, Gumprecht and Müller 2003, sections 3.1 and 5)."""
+
+from dataclasses import replace
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from analysis.estimators.cointegrated import with_dynamics
+from analysis.estimators.covariance import Covariance, LongRun
+from analysis.estimators.inputs import Names, regressors, require_choice, require_counts
+from analysis.estimators.least_squares import Fit, ols, squared_correlation, with_constant
+from analysis.estimators.panel import Panel
+from analysis.estimators.result import Array, EstimationError, Result
+from analysis.estimators.static import regression
+
+Gamma = Literal["plain", "subtracted"]
+SwamyCov = Literal["gls", "long-run"]
+
+
+def swamy(
+    data: pd.DataFrame,
+    *,
+    unit: str,
+    time: str,
+    y: str,
+    x: Names,
+    gamma: Gamma = "plain",
+    cov: SwamyCov = "gls",
+    lags: int | None = None,
+    leads: int | None = None,
+    bartlett_lags: int = 5,
+) -> Result:
+    """The mean β of coefficients that vary across units with covariance Γ.
+
+    Each unit's regression gives b(i) and V(i) = s²(i)(X'X)⁻¹. Γ is the sample covariance of the
+    b(i), less the mean V(i) if `gamma="subtracted"`. β = [Σ(Γ+V(i))⁻¹]⁻¹ Σ(Γ+V(i))⁻¹ b(i), and the
+    first factor is its GLS covariance. The long-run covariance exists for the slopes of x alone, so
+    it reports those alone.
+
+    With `lags` or `leads` (the other is then 0) the regressions also hold leads and lags of Δx:
+    random-coefficient DOLS. `details["units"]` has each unit's estimates and best linear predictors.
+    """
+    require_choice("gamma", gamma, Gamma)
+    require_choice("cov", cov, SwamyCov)
+    require_counts(lags=lags, leads=leads, bartlett_lags=bartlett_lags)
+    slopes = regressors(x)
+    is_dols = lags is not None or leads is not None
+    panel = Panel.from_frame(data, unit, time, y, slopes, dynamic=is_dols or cov == "long-run")
+    panel, fits = _unit_regressions(with_dynamics(panel, lags or 0, leads or 0) if is_dols else panel.complete())
+    terms, design = ["const", *panel.terms], with_constant(panel.x)
+    b = np.array([fit.beta for fit in fits])
+    v = np.array([fit.rss / (len(fit.residuals) - len(terms)) * fit.xx_inverse for fit in fits])
+
+    spread, notes = np.cov(b, rowvar=False), list(panel.notes)
+    if gamma == "subtracted":
+        if np.linalg.eigvalsh(spread - v.mean(axis=0))[0] > 0:
+            spread = spread - v.mean(axis=0)
+        else:
+            gamma = "plain"
+            notes.append("Γ less the mean V(i) is not positive definite, so the plain Γ is used instead.")
+    precision = np.linalg.inv(spread + v)
+    gls = np.linalg.inv(precision.sum(axis=0))
+    beta = gls @ np.einsum("ijk,ik->j", precision, b)
+    shrinkage = spread @ precision
+    predictors = beta + np.einsum("ijk,ik->ij", shrinkage, b - beta)
+    # The paper's variance of the predictor, which reduces to this since Cov(β, b(i)) = Var(β).
+    predictor_variance = gls + shrinkage @ (spread + v - gls) @ shrinkage.mT
+
+    reported, covariance = slice(None), Covariance(gls, "GLS")
+    if cov == "long-run":
+        k = len(slopes)
+        zero_lag = k * (1 + (lags or 0))
+        dx = panel.x[:, zero_lag : zero_lag + k] if is_dols else panel.diff(panel.x)
+        long_run = LongRun.of(panel, panel.y - design @ beta, dx, bartlett_lags)
+        reported, covariance = slice(1, k + 1), long_run.covariance(panel.sizes)
+        notes.append("Long-run standard errors leave out the spread of the units' coefficients; GLS ones include it.")
+
+    constancy, freedom = _constancy_test(b, v)
+    statistics = {
+        "r2": squared_correlation(panel.y, (design * predictors[panel.unit]).sum(axis=1)),
+        "r2_unit_regressions": squared_correlation(panel.y, (design * b[panel.unit]).sum(axis=1)),
+        "constancy_chi2": constancy,
+    }
+    by_unit = pd.DataFrame(
+        {
+            "unit": np.repeat(panel.labels, len(terms)),
+            "term": terms * panel.n_units,
+            "ols": b.ravel(),
+            "ols_std_error": _std_errors(v),
+            "predictor": predictors.ravel(),
+            "predictor_std_error": _std_errors(predictor_variance),
+        }
+    )
+    options = {"gamma": gamma, "cov": cov, "lags": lags, "leads": leads, "bartlett_lags": bartlett_lags}
+    result = regression("swamy", panel, terms[reported], beta[reported], covariance, statistics, **options)
+    p_values = {"constancy_chi2": float(special.chdtrc(freedom, constancy))}
+    return replace(result, p_values=p_values, notes=notes, details={"units": by_unit})
+
+
+def _unit_regressions(panel: Panel) -> tuple[Panel, list[Fit]]:
+    """Each unit's regression, and the panel of the units that allow one."""
+    terms = ["const", *panel.terms]
+    panel = panel.keep_units(panel.sizes > len(terms), f"no more periods than the {len(terms)} coefficients")
+    fits: list[Fit | None] = []
+    for _, rows in panel.units():
+        try:
+            fit = ols(with_constant(panel.x[rows]), panel.y[rows], terms)
+            fits.append(fit if fit.rss > 1e-24 * float(panel.y[rows] @ panel.y[rows]) else None)
+        except EstimationError:
+            fits.append(None)
+    usable = np.array([fit is not None for fit in fits])
+    panel = panel.keep_units(usable, "collinear regressors or an exact fit within the unit")
+    if panel.n_units < 2:
+        raise EstimationError("Random coefficients need at least two units with a regression of their own.")
+    return panel, [fit for fit in fits if fit is not None]
+
+
+def _constancy_test(b: Array, v: Array) -> tuple[float, int]:
+    """Swamy's chi-square for equal coefficients in all units, and its degrees of freedom."""
+    precision = np.linalg.inv(v)
+    gap = b - np.linalg.solve(precision.sum(axis=0), np.einsum("ijk,ik->j", precision, b))
+    return float(np.einsum("ij,ijk,ik->", gap, precision, gap)), b.shape[1] * (len(b) - 1)
+
+
+def _std_errors(covariances: Array) -> Array:
+    return np.sqrt(np.diagonal(covariances, axis1=1, axis2=2)).ravel()

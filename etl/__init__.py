@@ -1,0 +1,1 @@
+"""From providers' files to checked tables."""

@@ -1,0 +1,1 @@
+"""The DuckDB file: connections, migrations, views, the data dictionary, loads and runs on record."""

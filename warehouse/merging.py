@@ -1,0 +1,111 @@
+"""Adds a load's rows to a table, and takes them out again.
+
+A row that one load supplied lives in the table alone. When several loads supply the same key, each
+one's part goes to meta.overlap and the table holds their merger, column by column.
+"""
+
+import json
+from collections.abc import Sequence
+
+from warehouse.dictionary import Relation
+from warehouse.errors import SpillhouseError, counted
+from warehouse.sql import Connection, literal, names, quoted, records, scalar
+
+
+def add(
+    con: Connection, dataset: str, table: Relation, rows: str, load_id: int, *, overwrite: bool, is_reload: bool
+) -> dict[str, int]:
+    """Add the relation `rows`, which has the table's key and some of its columns. Returns notes with counts.
+
+    A value that contradicts another load's is refused, unless one of the two is set to overwrite.
+    """
+    key, columns = names(table.key), con.sql(f"select * from {rows}").columns
+    appended = f"insert into {table.name} by name select *, {load_id} as load_id from {rows}"
+    if not scalar(con, f"select 1 from {table.name} limit 1"):
+        con.execute(appended)
+        return {}
+    con.execute(f"create or replace temp table _shared as select {key} from {rows} semi join {table.name} using ({key})")
+    con.execute(f"{appended} anti join _shared using ({key})")
+    shared = scalar(con, "select count(*) from _shared")
+    if not shared:
+        return {}
+    values = [column for column in columns if column not in table.key]
+    differing = _disagreements(con, table, rows, values, overwrite, is_reload)
+    keep = f"insert into meta.overlap select {literal(dataset)}, '{table.name}'"
+    con.execute(f"""
+        {keep}, load_id, {_as_json(list(table.loadable))}
+        from {table.name} semi join _shared using ({key}) anti join ({_parts(dataset, table)}) using ({key})
+    """)
+    con.execute(f"{keep}, {load_id}, {_as_json(columns)} from {rows} semi join _shared using ({key})")
+    _merge_shared(con, dataset, table)
+    notes = {f"rows of {table.name} merged with rows already there": shared}
+    if differing:
+        notes[f"rows of {table.name} where loads disagree and the overwriting one wins"] = differing
+    return notes
+
+
+def remove(con: Connection, dataset: str, table: Relation, load_id: int) -> None:
+    own = f"select {names(table.key)} from ({_parts(dataset, table)}) where load_id = {load_id}"
+    con.execute(f"create or replace temp table _shared as {own}")
+    con.execute(f"delete from {table.name} where load_id = ?", [load_id])
+    con.execute("delete from meta.overlap where load_id = ? and table_name = ?", [load_id, table.name])
+    _merge_shared(con, dataset, table)
+
+
+def _as_json(columns: Sequence[str]) -> str:
+    return f"to_json(struct_pack({', '.join(f'{name} := {name}' for name in map(quoted, columns))}))"
+
+
+def _parts(dataset: str, table: Relation) -> str:
+    structure = json.dumps({name: column.sql_type for name, column in table.loadable.items()})
+    return f"""
+        select load_id, unnest(from_json(content, {literal(structure)})) from meta.overlap
+        where dataset = {literal(dataset)} and table_name = '{table.name}'
+    """
+
+
+def _merge_shared(con: Connection, dataset: str, table: Relation) -> None:
+    """Rebuild the rows whose keys are in _shared. Overwriting loads win, and then later ones."""
+    key = names(table.key)
+    matches = " and ".join(f"old.{name} = _shared.{name}" for name in map(quoted, table.key))
+    merged = [f"arg_max({quoted(name)}, precedence) as {quoted(name)}" for name in table.columns if name not in table.key]
+    con.execute(f"delete from {table.name} as old using _shared where {matches}")
+    con.execute(f"""
+        insert into {table.name} by name
+        select {key}, {", ".join(merged)}
+        from ({_parts(dataset, table)}) as parts
+        semi join _shared using ({key})
+        left join (
+            select load_id, row_number() over (order by overwrites, load_id) as position from meta.load
+        ) using (load_id),
+        lateral (select coalesce(position, 0) as precedence)
+        group by all order by all
+    """)
+
+
+def _disagreements(
+    con: Connection, table: Relation, rows: str, values: Sequence[str], overwrite: bool, is_reload: bool
+) -> int:
+    if not values:
+        return 0
+    first = ", ".join(
+        f"case when new.{name} <> old.{name} then [{literal(value)}, new.{name}::varchar, old.{name}::varchar] end"
+        for value, name in zip(values, map(quoted, values), strict=True)
+    )
+    differing = f"""
+        select concat_ws(', ', {names(table.key)}) as row_key, old.load_id, coalesce({first}) as clash
+        from {rows} as new join {table.name} as old using ({names(table.key)}) where clash is not null
+    """
+    # A load that was overruled before stays overruled when its file changes.
+    settled = "load_id in (select load_id from meta.load where overwrites)" if is_reload else "false"
+    refused = f"select *, count(*) over () as total from ({differing}) where ({settled}) is not true order by 1 limit 1"
+    for example in [] if overwrite else records(con, refused):
+        column, new, old = example["clash"]
+        other = "by default or by SQL" if example["load_id"] is None else f"from load {example['load_id']}"
+        raise SpillhouseError(
+            f"This load contradicts {counted(example['total'], 'row')} already in {table.name}: for "
+            f"({example['row_key']}) it gives {column} = {new}, where the table has {old} {other}. Nothing was "
+            "loaded. Add --overwrite to let this load win, take the other out with `spillhouse unload`, or "
+            "load into another --dataset."
+        )
+    return int(scalar(con, f"select count(*) from ({differing})"))

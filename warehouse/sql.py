@@ -1,0 +1,54 @@
+"""Small helpers for writing SQL and reading its answers."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import UTC, datetime
+from importlib.metadata import version
+from typing import Any
+
+from duckdb import DuckDBPyConnection as Connection
+
+__all__ = ["Connection", "insert", "literal", "names", "next_id", "quoted", "records", "scalar", "stamp"]
+
+
+def quoted(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'
+
+
+def names(columns: Iterable[str]) -> str:
+    return ", ".join(map(quoted, columns))
+
+
+def literal(value: object) -> str:
+    return "'" + str(value).replace("'", "''") + "'"
+
+
+def scalar(con: Connection, query: str, *parameters: object) -> Any:
+    """The first value of the first row, or None."""
+    rows = con.execute(query, parameters).fetchall()
+    return rows[0][0] if rows else None
+
+
+def records(con: Connection, query: str, *parameters: object) -> list[dict[str, Any]]:
+    cursor = con.execute(query, parameters)
+    columns = [column[0] for column in cursor.description]
+    return [dict(zip(columns, row, strict=True)) for row in cursor.fetchall()]
+
+
+def insert(con: Connection, table: str, rows: Sequence[Mapping[str, Any]], **common: Any) -> None:
+    """Append rows that have the same keys, each also getting the `common` values."""
+    if rows:
+        import pyarrow  # slow to import, and readers never need it
+
+        con.register("_inserted", pyarrow.Table.from_pylist([{**common, **row} for row in rows]))
+        con.execute(f"insert into {table} by name select * from _inserted")
+        con.unregister("_inserted")
+
+
+def next_id(con: Connection, table: str) -> int:
+    """The next number for meta.load or meta.run. There is only ever one writer."""
+    return int(scalar(con, f"select coalesce(max({table}_id), 0) + 1 from meta.{table}"))
+
+
+def stamp(column: str) -> dict[str, Any]:
+    """This release's version, and the time in UTC under the name `column`."""
+    return {"version": version("spillhouse"), column: datetime.now(UTC).replace(tzinfo=None, microsecond=0)}
