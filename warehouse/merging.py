@@ -14,21 +14,21 @@ from warehouse.sql import Connection, literal, names, quoted, records, scalar
 
 def add(
     con: Connection, dataset: str, table: Relation, rows: str, load_id: int, *, overwrite: bool, is_reload: bool
-) -> dict[str, int]:
-    """Add the relation `rows`, which has the table's key and some of its columns. Returns notes with counts.
+) -> tuple[int, dict[str, int]]:
+    """Add the relation `rows`, which has the table's key and some of its columns.
 
-    A value that contradicts another load's is refused, unless one of the two is set to overwrite.
+    Returns the number of rows, and notes with counts. A value that contradicts another load's is
+    refused, unless one of the two is set to overwrite.
     """
     key, columns = names(table.key), con.sql(f"select * from {rows}").columns
     appended = f"insert into {table.name} by name select *, {load_id} as load_id from {rows}"
     if not scalar(con, f"select 1 from {table.name} limit 1"):
-        con.execute(appended)
-        return {}
+        return scalar(con, appended), {}
     con.execute(f"create or replace temp table _shared as select {key} from {rows} semi join {table.name} using ({key})")
-    con.execute(f"{appended} anti join _shared using ({key})")
+    fresh = scalar(con, f"{appended} anti join _shared using ({key})")
     shared = scalar(con, "select count(*) from _shared")
     if not shared:
-        return {}
+        return fresh, {}
     values = [column for column in columns if column not in table.key]
     differing = _disagreements(con, table, rows, values, overwrite, is_reload)
     keep = f"insert into meta.overlap select {literal(dataset)}, '{table.name}'"
@@ -41,7 +41,7 @@ def add(
     notes = {f"rows of {table.name} merged with rows already there": shared}
     if differing:
         notes[f"rows of {table.name} where loads disagree and the overwriting one wins"] = differing
-    return notes
+    return fresh + shared, notes
 
 
 def remove(con: Connection, dataset: str, table: Relation, load_id: int) -> None:

@@ -1,0 +1,135 @@
+"""A load in the making. A source reads files into it, sets rows aside and says what goes to which table.
+
+Nothing here touches the warehouse. Rows pass between the steps as names of temporary views, whose
+columns `_file` and `_row` lead back to the source line.
+"""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import count
+
+from etl import reading
+from etl.fields import Field
+from etl.options import Options
+from etl.reading.files import File
+from etl.reading.layout import Layout, MissingColumns, Needed
+from etl.staging import Staged, stage
+from warehouse import dictionary
+from warehouse.errors import SpillhouseError, counted
+from warehouse.sql import Connection, literal, names, quoted, records, scalar
+
+Fields = Mapping[str, Field]
+
+
+class Batch:
+    def __init__(self, con: Connection, files: Sequence[File], options: Options, report: Callable[[str], None]) -> None:
+        self.con, self.files, self.options, self.report = con, files, options, report
+        self.staged: list[Staged] = []
+        self.tables: dict[str, str] = {}
+        self.notes: dict[str, int | None] = {}
+        self._numbers = count()
+        con.execute("create temp table _aside (_file integer, _row bigint, reason varchar, content varchar)")
+
+    def view(self, query: str) -> str:
+        name = f"_rows{next(self._numbers)}"
+        self.con.execute(f"create temp view {name} as {query}")
+        return name
+
+    def columns(self, rows: str) -> list[str]:
+        """The columns of `rows`, less those that trace it."""
+        return [name for name in self.con.sql(f"select * from {rows}").columns if name not in ("_file", "_row")]
+
+    def layout(self, file: File, fields: Fields, *, bare_means_unquoted: bool = False) -> Layout:
+        return reading.layout(file, needed(fields), self.options, bare_means_unquoted=bare_means_unquoted)
+
+    def fits(self, file: File, fields: Fields) -> bool:
+        try:
+            self.layout(file, fields)
+        except MissingColumns:
+            return False
+        return True
+
+    def read(self, files: Iterable[File | Layout], fields: Fields) -> str:
+        """The checked and typed rows of these files, one after another."""
+        parts, has_empty = [], False
+        for file in files:
+            layout = file if isinstance(file, Layout) else self.layout(file, fields)
+            self.report(f"Reading {layout.file.name}")
+            staged = stage(self.con, f"_staged{len(self.staged)}", layout, fields, self.options)
+            parts.append(f"select *, {len(self.staged)} as _file from ({staged.query})")
+            self.staged.append(staged)
+            has_empty |= bool(staged.empty_rows)
+            for note, occurrences in staged.notes.items():
+                self.note(note, occurrences)
+        rows = self.view(" union all ".join(parts))
+        if has_empty:
+            rows = self.set_aside(rows, "_is_empty", "the row is empty")
+        return self.view(f"select * exclude (_is_empty) from {rows}")
+
+    def note(self, text: str, occurrences: int | None = None) -> None:
+        if occurrences != 0:
+            self.notes[text] = None if occurrences is None else (self.notes.get(text) or 0) + occurrences
+
+    def note_rows(self, rows: str, condition: str, text: str) -> None:
+        self.note(text, scalar(self.con, f"select count(*) from {rows} where {condition}"))
+
+    def set_aside(self, rows: str, condition: str, reason: str) -> str:
+        """Record the rows that meet `condition`, and return the others."""
+        content = ", ".join(f"{name} := {name}" for name in map(quoted, self.columns(rows)))
+        moved = f"select _file, _row, {literal(reason)}, to_json(struct_pack({content})) from {rows} where {condition}"
+        if not scalar(self.con, f"insert into _aside {moved}"):
+            return rows
+        return self.view(f"select * from {rows} where ({condition}) is not true")
+
+    def reject(self, rows: str, condition: str, field: str, complaint: str) -> None:
+        """Stop the load at the first row that meets `condition`. `complaint` may name its columns in braces."""
+        for row in records(self.con, f"select * from {rows} where {condition} order by _file, _row limit 1"):
+            raise SpillhouseError(f"{self.staged[row['_file']].where(row['_row'], field)}: {complaint.format(**row)}")
+
+    def unique(self, rows: str, key: Sequence[str]) -> str:
+        """Set exact repeats aside. Two rows with one key and different values stop the load."""
+        self.report("Checking keys")
+        suspects, repeats, digest = f"_suspects{next(self._numbers)}", f"_repeats{next(self._numbers)}", f"hash({names(key)})"
+        # Grouping eight-byte hashes is far cheaper than grouping text, and no equal keys escape it.
+        if not scalar(
+            self.con,
+            f"""create temp table {suspects} as
+            select digest from (select {digest} as digest from {rows}) group by digest having count(*) > 1""",
+        ):
+            return rows
+        self.con.execute(f"""
+            create temp table {repeats} as
+            select *, first_value(suspect) over (partition by {names(key)} order by _file, _row) as _first
+            from (select * from {rows} where {digest} in (from {suspects})) as suspect
+            qualify (_file, _row) > (_first._file, _first._row)
+        """)
+        for name in self.columns(rows):
+            differs = f"{quoted(name)} is distinct from _first.{quoted(name)}"
+            if not name.endswith("_code") or name.removesuffix("_code") not in self.columns(rows):
+                self._refuse_contradiction(repeats, differs, name, key)
+        self.set_aside(self.view(f"select * exclude (_first) from {repeats}"), "true", "repeats an earlier row")
+        return self.view(f"select * from {rows} anti join {repeats} using (_file, _row)")
+
+    def _refuse_contradiction(self, repeats: str, differs: str, name: str, key: Sequence[str]) -> None:
+        query = f"select *, count(*) over () as _total from {repeats} where {differs} order by _file, _row limit 1"
+        for row in records(self.con, query):
+            first, identity = row["_first"], ", ".join(f"{column} {row[column]}" for column in key)
+            raise SpillhouseError(
+                f"{self.staged[row['_file']].where(row['_row'], name)}: {identity} has {name} = {row[name]} here, but "
+                f"{first[name]} in {self.staged[first['_file']].where(first['_row'])} ({counted(row['_total'], 'such repeat')} "
+                "in all). Keep one row for each."
+            )
+
+    def write(self, table: str, query: str, *, is_grouped: bool = False) -> str:
+        """Send `query` to `table`, and return the rows that will go there.
+
+        The query has `_file` and `_row` and its key is checked, unless it `is_grouped` by that key.
+        """
+        rows = self.view(query)
+        if not is_grouped:
+            rows = self.unique(rows, dictionary.relation(table).key)
+        self.tables[table] = self.view(f"select {names(self.columns(rows))} from {rows}")
+        return rows
+
+
+def needed(fields: Fields) -> Needed:
+    return [spec.names for spec in fields.values() if not spec.optional]

@@ -1,0 +1,114 @@
+"""A column to be read from a file, and the SQL that checks its text and casts it."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+from etl import countries
+from etl.options import Options
+from warehouse import dictionary
+from warehouse.sql import literal
+
+# How statistical programs and providers write "no value". Text and countries are exempt: NA is Namibia.
+MISSING_MARKS = ("NA", "N/A", "#N/A", "NAN", "NULL", "\\N", ".", "..")
+
+_DATE_FORMATS = ["%Y-%m-%d", "%Y-%m-%d %H:%M:%S", "%Y-%m-%dT%H:%M:%S", "%Y/%m/%d", "%Y%m%d"]
+
+
+@dataclass(frozen=True)
+class Field:
+    """`name` is the column's name in the file, or several of which the first present counts.
+
+    A `key` field must have a value in every row, and an `optional` one may be absent from the file.
+    `missing` lists the provider's own marks for "no value". A `lenient` country field is null where
+    `resolve` knows no such country, and `<field>_code` keeps what was written.
+    """
+
+    name: str | tuple[str, ...]
+    kind: str = "text"
+    key: bool = False
+    optional: bool = False
+    min: float | None = None
+    max: float | None = None
+    unit: str = ""
+    missing: tuple[str, ...] = ()
+    date_formats: tuple[str, ...] = ()
+    lenient: bool = False
+    resolve: Callable[[str], str | None] = countries.iso3
+
+    @classmethod
+    def like(cls, column: dictionary.Column, name: str, **changes: Any) -> "Field":
+        """A field that is checked as the dictionary says of `column`."""
+        return replace(cls(name, column.kind, min=column.min, max=column.max, unit=column.unit), **changes)
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return (self.name,) if isinstance(self.name, str) else self.name
+
+    @property
+    def sql_type(self) -> str:
+        return dictionary.SQL_TYPES[self.kind]
+
+    @property
+    def marks(self) -> tuple[str, ...]:
+        return self.missing + (() if self.sql_type == "varchar" else MISSING_MARKS)
+
+    def is_marked(self, text: str) -> str:
+        return f"upper(trim({text})) in ({', '.join(map(literal, self.marks))})" if self.marks else "false"
+
+    def value(self, text: str, options: Options) -> str:
+        """SQL for the typed value of the column `text`; null if it is missing or unacceptable."""
+        if self.kind in ("text", "country"):
+            value = f"nullif(nfc_normalize(trim({text})), '')"
+        elif self.kind == "date":
+            formats = [*filter(None, [options.date_format]), *self.date_formats, *_DATE_FORMATS]
+            parsed = f"try_strptime(trim({text}), [{', '.join(map(literal, formats))}])"
+            value = f"case when year({parsed}) >= 1000 then {parsed}::date end"
+        elif self.kind == "boolean":
+            value = f"try_cast(trim({text}) as boolean)"
+        else:
+            value = self._number(text, options.decimal)
+        own_marks = ", ".join(map(literal, self.missing))
+        return f"case when {text} not in ({own_marks}) then {value} end" if own_marks else value
+
+    def _bounds(self) -> tuple[float | None, float | None]:
+        return (1000, 2999) if self.kind == "year" else (self.min, self.max)
+
+    def _number(self, text: str, decimal: str) -> str:
+        # The detour through a double is what keeps 2.6 from being rounded to a whole 3.
+        if decimal == ",":
+            text = f"case when not contains({text}, '.') then replace({text}, ',', '.') end"
+        number = f"try_cast({text} as double)"
+        tests = [f"isfinite({number})", f"not contains({text}, '_')"]
+        tests += [f"{number} {sign} {bound}" for sign, bound in zip((">=", "<="), self._bounds(), strict=True) if bound is not None]
+        if self.kind != "number":
+            tests += [f"{number} = trunc({number})", f"abs({number}) < 9e15"]
+        return f"case when {' and '.join(tests)} then {number}::{self.sql_type} end"
+
+    def complaint(self, text: str, options: Options) -> str:
+        """What is wrong with `text`, and what to do about it."""
+        shown = repr(text if len(text) < 60 else text[:60] + "...")
+        if not text.strip() or text.strip().upper() in self.marks:
+            return "there is no value, and every row needs one here. Fill it in or remove the row."
+        if self.kind == "date":
+            return (
+                f"{shown} is not a date in the form {options.date_format or 'YYYY-MM-DD'}. Correct it, or state "
+                "the form with --date-format (such as %d/%m/%Y)."
+            )
+        if self.kind == "boolean":
+            return f"{shown} is neither true nor false. Write true, false, 1 or 0."
+        other = "," if options.decimal == "." else "."
+        if re.fullmatch(r"\s*[-+]?[\d.,]*\d[\d.,]*\s*", text, re.ASCII) and other in text:
+            return f"{shown} is not a plain number. If '{other}' is the decimal mark add --decimal '{other}'; remove thousands separators."
+        if not re.fullmatch(r"\s*[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?\s*", text.replace(",", "."), re.ASCII | re.I):
+            return f"{shown} is not a number. Correct it, or leave the cell empty if the value is unknown."
+        if self.kind == "year":
+            return f"{shown} is not a year. Write it as four digits."
+        number, (low, high) = float(text.replace(",", ".")), self._bounds()
+        if high is not None and number > high:
+            advice = "It is a fraction: divide percentages by 100." if self.unit == "fraction" else "Correct it."
+            return f"{shown} is above the largest possible value, {high:g}. {advice}"
+        if low is not None and number < low:
+            return f"{shown} is below the smallest possible value, {low:g}. Correct it, or leave the cell empty if it marks an unknown value."
+        return f"{shown} is not a {'finite' if self.kind == 'number' else 'whole'} number. Correct it; nothing is rounded for you."

@@ -1,0 +1,36 @@
+"""Columns of any ordinary file as a DataFrame, through the same reading and checks as a load."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from etl.batch import Batch
+from etl.fields import MISSING_MARKS, Field
+from etl.options import Options
+from etl.reading.files import discover
+from warehouse.connection import scratch
+from warehouse.errors import SpillhouseError
+from warehouse.sql import names
+
+
+def read_frame(
+    path: str, options: Options, *, labels: Sequence[str] = (), periods: Sequence[str] = (), numbers: Sequence[str] = ()
+) -> pd.DataFrame:
+    """`labels` stay text and `numbers` must be numbers; `periods` are numbers if all of them are."""
+    files, _ = discover([path])
+    if not files:
+        raise SpillhouseError(f"{path} holds no data file. Name a CSV, TSV, Excel, Stata, SAS or Parquet file.")
+    wanted = {name: Field(name) for name in labels}
+    wanted |= {name: Field(name, missing=MISSING_MARKS) for name in periods}
+    wanted |= {name: Field(name, "number") for name in numbers}
+    # SQL ignores the case of names, and a user's x and X may be different columns.
+    fields = {f"column{number}": spec for number, spec in enumerate(wanted.values())}
+    with scratch() as con:
+        rows = Batch(con, files, options, lambda step: None).read(files, fields)
+        frame = con.sql(f"select {names(fields)} from {rows} order by _file, _row").df()
+    frame.columns = list(wanted)
+    for name in periods:
+        numeric = pd.to_numeric(frame[name], errors="coerce")
+        if numeric.count() == frame[name].count():
+            frame[name] = numeric
+    return frame

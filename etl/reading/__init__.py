@@ -1,0 +1,19 @@
+"""Any ordinary file, as a table of text."""
+
+from etl.options import Options
+from etl.reading.files import File
+from etl.reading.layout import Layout, Needed
+from etl.reading.sheets import Sheet
+from etl.reading.text import Text
+from etl.reading.typed import Parquet, Statistical
+
+
+def layout(file: File, needed: Needed, options: Options, *, bare_means_unquoted: bool = False) -> Layout:
+    """Find the table with the `needed` columns in `file`. An unfamiliar extension means text."""
+    if file.format == "excel":
+        return Sheet(file, needed, options.sheet, options.decimal)
+    if file.format == "parquet":
+        return Parquet(file, needed, options.decimal)
+    if file.format in ("stata", "sas", "xport"):
+        return Statistical(file, needed, options.encoding, options.decimal)
+    return Text(file, needed, None if file.origin else options.encoding, bare_means_unquoted)

@@ -1,0 +1,126 @@
+"""Finds the files behind the paths that a user gives, inside folders and archives too."""
+
+import glob
+import gzip
+import hashlib
+import os
+import shutil
+import tempfile
+import zipfile
+import zlib
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
+from typing import IO, cast
+
+from warehouse.errors import SpillhouseError
+
+FORMATS = {
+    **dict.fromkeys((".csv", ".tsv", ".tab", ".txt", ".asc"), "text"),
+    **dict.fromkeys((".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"), "excel"),
+    **{".dta": "stata", ".sas7bdat": "sas", ".xpt": "xport", ".parquet": "parquet", ".pq": "parquet"},
+}
+
+
+@dataclass(frozen=True)
+class File:
+    """A data file: on disk, or a `member` of the zip archive at `path`. Either may be gzipped.
+
+    `origin` names the database of which `path` is a temporary copy.
+    """
+
+    path: Path
+    member: str | None = None
+    origin: str | None = None
+
+    def __str__(self) -> str:
+        return self.origin or (f"{self.path}::{self.member}" if self.member else str(self.path))
+
+    @property
+    def name(self) -> str:
+        """The file's own name, in lower case and without `.gz`."""
+        return PurePosixPath(self.member or self.path.name).name.lower().removesuffix(".gz")
+
+    @property
+    def stem(self) -> str:
+        return PurePosixPath(self.name).stem
+
+    @property
+    def format(self) -> str | None:
+        return FORMATS.get(PurePosixPath(self.name).suffix)
+
+    @contextmanager
+    def open(self) -> Iterator[IO[bytes]]:
+        """The uncompressed bytes."""
+        with _readable(self), ExitStack() as stack:
+            if self.member:
+                stream = stack.enter_context(stack.enter_context(zipfile.ZipFile(self.path)).open(self.member))
+            else:
+                stream = stack.enter_context(self.path.open("rb"))
+            is_gzip = stream.read(2) == b"\x1f\x8b"
+            stream.seek(0)
+            yield cast(IO[bytes], stack.enter_context(gzip.open(stream))) if is_gzip else stream
+
+    @contextmanager
+    def on_disk(self) -> Iterator[Path]:
+        """A path to the uncompressed file, which DuckDB will not take for a pattern."""
+        with self.open() as stream:
+            if not (self.member or isinstance(stream, gzip.GzipFile) or glob.has_magic(str(self.path))):
+                yield self.path
+                return
+            with tempfile.TemporaryDirectory(prefix="spillhouse-") as folder:
+                copy = Path(folder) / f"data{PurePosixPath(self.name).suffix}"
+                with copy.open("wb") as target:
+                    shutil.copyfileobj(stream, target, 1 << 20)
+                yield copy
+
+
+@contextmanager
+def _readable(file: File) -> Iterator[None]:
+    try:
+        yield
+    except (EOFError, zipfile.BadZipFile, gzip.BadGzipFile, zlib.error) as error:
+        raise SpillhouseError(f"{file} is damaged or incomplete ({error}). Download or copy it again.") from None
+    except NotImplementedError as error:
+        raise SpillhouseError(f"{file} cannot be unpacked here ({error}). Unzip it and load the contents.") from None
+    except OSError as error:
+        raise SpillhouseError(f"{file} cannot be read ({error.strerror or error}).") from None
+
+
+def sha256(path: Path) -> str:
+    with _readable(File(path)), path.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()
+
+
+def discover(paths: Sequence[str | os.PathLike[str]]) -> tuple[list[File], list[File]]:
+    """The data files, and the other files that lay in the folders and archives."""
+    found: dict[File, bool] = {}
+    for given in paths:
+        path = Path(given).expanduser().resolve()
+        # Windows' shells leave patterns to the program.
+        matches = [path] if path.exists() else sorted(map(Path, glob.glob(str(path))))  # noqa: PTH207
+        if not matches:
+            raise SpillhouseError(f"There is no file or folder {path}. Check the path.")
+        for match in matches:
+            inside = [p for p in sorted(match.rglob("*")) if p.is_file() and not _is_hidden(p.relative_to(match).parts)]
+            for candidate in inside if match.is_dir() else [match]:
+                for file in _members(candidate):
+                    found[file] = file.format is not None or (candidate == match and not file.member)
+    return [file for file in found if found[file]], [file for file in found if not found[file]]
+
+
+def _is_hidden(parts: Sequence[str]) -> bool:
+    return any(part.startswith((".", "~$", "__MACOSX")) for part in parts)
+
+
+def _members(path: Path) -> list[File]:
+    if path.suffix.lower() != ".zip":
+        return [File(path)]
+    with _readable(File(path)), zipfile.ZipFile(path) as archive:
+        entries = [e for e in archive.infolist() if not e.is_dir() and not _is_hidden(e.filename.split("/"))]
+    if any(entry.flag_bits & 1 for entry in entries):
+        raise SpillhouseError(f"{path} is protected by a password. Unzip it and load the contents.")
+    if any(entry.filename.lower().endswith(".zip") for entry in entries):
+        raise SpillhouseError(f"{path} holds further zip archives. Unzip it and load the folder.")
+    return [File(path, name) for name in sorted(entry.filename for entry in entries)]

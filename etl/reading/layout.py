@@ -1,0 +1,81 @@
+"""What every format's reader returns, and how a header is recognised."""
+
+import re
+import unicodedata
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from etl.reading.files import File
+from warehouse.errors import SpillhouseError, listing
+from warehouse.sql import Connection
+
+# Each entry lists the names under which one needed column may appear.
+Needed = Sequence[Sequence[str]]
+Records = NDArray[np.int64]
+
+HEADER_SEARCH_ROWS = 50
+
+
+class MissingColumns(SpillhouseError):
+    """The file is not the table that was looked for."""
+
+
+class Layout(ABC):
+    """A file whose header has been found."""
+
+    place = "row"
+    skipped_lines = 0
+
+    def __init__(self, file: File, header: Sequence[str]) -> None:
+        self.file = file
+        self.header = [name.strip() for name in header]
+
+    @abstractmethod
+    def stage(self, con: Connection, table: str, query: str, used: Sequence[int]) -> None:
+        """Make the temporary `table` from `query`, keeping the order of the rows.
+
+        `query` reads the relation `raw`, whose text columns are c0, c1, ...; it needs those in `used`.
+        """
+
+    def lines(self, records: Records) -> Records:
+        """Where a person finds these records, which count from 0."""
+        return records + 1
+
+    def position(self, names: Iterable[str]) -> int | None:
+        """The column with the first of these names that the file has. An exact spelling wins."""
+        for name in names:
+            exact = [i for i, own in enumerate(self.header) if own == name]
+            matches = exact or [i for i, own in enumerate(self.header) if plain(own) == plain(name)]
+            if len(matches) > 1:
+                raise SpillhouseError(f"{self.file} has {len(matches)} columns named '{name}'. Rename or remove one.")
+            if matches:
+                return matches[0]
+        return None
+
+
+def create(con: Connection, table: str, query: str, raw: str) -> None:
+    con.execute(f"create temp table {table} as with raw as ({raw}) {query}")
+
+
+def plain(name: str) -> str:
+    """A column name without regard to case, spacing and punctuation."""
+    return re.sub(r"[\W_]+", "_", unicodedata.normalize("NFKC", name).casefold()).strip("_")
+
+
+def lacking(header: Sequence[str], needed: Needed) -> list[str]:
+    present = {plain(name) for name in header}
+    return [names[0] for names in needed if not present & {plain(name) for name in names}]
+
+
+def missing_columns(file: File, candidates: Iterable[Sequence[str]], needed: Needed) -> MissingColumns:
+    """The error for a file in which no candidate row is the header; it describes the nearest."""
+    rows = [[cell.strip() for cell in row if cell.strip()] for row in candidates]
+    if not any(rows):
+        return MissingColumns(f"{file} is empty. Export or download it again.")
+    nearest = min(rows, key=lambda row: (len(lacking(row, needed)), -len(row)))
+    shown = listing(name if name.isprintable() and len(name) < 60 else ascii(name[:20]) for name in nearest)
+    absent = listing(f"'{name}'" for name in lacking(nearest, needed))
+    return MissingColumns(f"{file} has no column {absent}. Its columns are: {shown}.")

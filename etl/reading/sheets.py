@@ -1,0 +1,59 @@
+"""Excel and OpenDocument workbooks."""
+
+from collections.abc import Sequence
+from datetime import datetime, time
+
+import pyarrow as pa
+from python_calamine import CalamineError, CalamineWorkbook
+
+from etl.reading.files import File
+from etl.reading.layout import HEADER_SEARCH_ROWS, Layout, Needed, Records, create, lacking, missing_columns
+from warehouse.errors import SpillhouseError, listing, unknown
+from warehouse.sql import Connection
+
+
+class Sheet(Layout):
+    """The named sheet, or else the only one that has the needed columns."""
+
+    def __init__(self, file: File, needed: Needed, sheet: str | None, decimal: str) -> None:
+        try:
+            with file.on_disk() as path, CalamineWorkbook.from_path(path) as book:
+                if sheet is not None and sheet not in book.sheet_names:
+                    raise unknown(f"sheet in {file} named", sheet, book.sheet_names)
+                names = [sheet] if sheet else book.sheet_names
+                cells = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in names}
+        except CalamineError as error:
+            raise SpillhouseError(f"{file} is not a readable workbook ({error}). Save it again as .xlsx or .csv.") from None
+        heads = {
+            name: [[_text(cell, ".") for cell in row] for row in rows[:HEADER_SEARCH_ROWS]] for name, rows in cells.items()
+        }
+        fitting = {
+            name: numbers[0]
+            for name, head in heads.items()
+            if (numbers := [number for number, row in enumerate(head) if not lacking(row, needed)])
+        }
+        if not fitting:
+            raise missing_columns(file, [row for head in heads.values() for row in head], needed)
+        if len(fitting) > 1:
+            raise SpillhouseError(f"Several sheets of {file} fit: {listing(fitting)}. Choose one with --sheet.")
+        [(name, self.skipped_lines)] = fitting.items()
+        super().__init__(file, heads[name][self.skipped_lines])
+        self.place = f"sheet '{name}', row"
+        self._rows, self._decimal = cells[name][self.skipped_lines + 1 :], decimal
+
+    def stage(self, con: Connection, table: str, query: str, used: Sequence[int]) -> None:
+        columns = {f"c{i}": pa.array([_text(row[i], self._decimal) for row in self._rows], pa.string()) for i in used}
+        con.register("_cells", pa.table(columns))
+        create(con, table, query, "select * from _cells")
+        con.unregister("_cells")
+
+    def lines(self, records: Records) -> Records:
+        return records + self.skipped_lines + 2
+
+
+def _text(cell: object, decimal: str) -> str:
+    if isinstance(cell, float):
+        return str(int(cell)) if cell.is_integer() else repr(cell).replace(".", decimal)
+    if isinstance(cell, datetime) and cell.time() == time():
+        return cell.date().isoformat()
+    return str(cell)

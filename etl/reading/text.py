@@ -1,0 +1,178 @@
+"""Delimited text. DuckDB reads it; Python looks at the head, and at the rest only if DuckDB objects."""
+
+import codecs
+import csv
+import io
+import re
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from itertools import islice
+from pathlib import Path
+
+import duckdb
+import numpy as np
+
+from etl.reading.files import File
+from etl.reading.layout import HEADER_SEARCH_ROWS, Layout, Needed, Records, create, lacking, missing_columns
+from warehouse.errors import SpillhouseError
+from warehouse.sql import Connection, literal
+
+_DELIMITERS = ",\t;|"
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_LONGEST_LINE = 4_000_000
+_UNDECODED = re.compile("[\udc80-\udcff]")
+csv.field_size_limit(_LONGEST_LINE)
+
+
+class Text(Layout):
+    """The header is the first line that has the needed columns, under any usual delimiter.
+
+    With `bare_means_unquoted`, a header without quotes marks a dialect in which quotes are ordinary characters.
+    """
+
+    place = "line"
+
+    def __init__(self, file: File, needed: Needed, encoding: str | None, bare_means_unquoted: bool) -> None:
+        self.file = file
+        with file.open() as stream:
+            start = stream.read(4096)
+        self.encoding = next((name for mark, name in _MARKS if start.startswith(mark)), encoding or "utf-8-sig")
+        if self.encoding == "utf-8-sig" and b"\0" in start[:16]:
+            raise SpillhouseError(
+                f"{file} is not UTF-8 text. If it is UTF-16, add --encoding utf-16-le; if it is Excel, Stata, "
+                "SAS or Parquet, give it that format's extension."
+            )
+        with self._decoded() as text:
+            head = [text.readline(_LONGEST_LINE) for _ in range(HEADER_SEARCH_ROWS)]
+        candidates = []
+        for number, line in enumerate(head):
+            splits = {mark: next(csv.reader([line], delimiter=mark, skipinitialspace=True)) for mark in _DELIMITERS}
+            for delimiter, cells in sorted(splits.items(), key=lambda split: -len(split[1])):
+                if cells and not lacking(cells, needed):
+                    super().__init__(file, cells)
+                    self.delimiter, self.skipped_lines = delimiter, number
+                    self.is_quoted = not (bare_means_unquoted and delimiter == "\t" and '"' not in line)
+                    self._check_decoding(cells, number + 1)
+                    return
+                candidates.append(cells)
+        for number, line in enumerate(head[:1]):
+            self._check_decoding([line], number + 1)
+        raise missing_columns(file, candidates, needed)
+
+    @contextmanager
+    def _decoded(self) -> Iterator[io.TextIOWrapper]:
+        with self.file.open() as stream:
+            try:
+                yield io.TextIOWrapper(stream, self.encoding, errors="surrogateescape", newline="")
+            except UnicodeError as error:
+                raise SpillhouseError(
+                    f"{self.file} is not {self.encoding} text ({error}). Name its encoding with --encoding."
+                ) from None
+
+    def stage(self, con: Connection, table: str, query: str, used: Sequence[int]) -> None:
+        if self.encoding in ("utf-8", "utf-8-sig"):
+            try:
+                with self.file.on_disk() as path:
+                    create(con, table, query, self._scan(path, self.delimiter, self.is_quoted, self.skipped_lines + 1))
+                return
+            except duckdb.InvalidInputException:
+                pass  # the slow way either mends harmless disorder or names the line at fault
+        with tempfile.TemporaryDirectory(prefix="spillhouse-") as folder:
+            tidy = Path(folder) / "tidy.csv"
+            with tidy.open("w", encoding="utf-8", newline="") as target:
+                writer = csv.writer(target, quoting=csv.QUOTE_ALL, lineterminator="\n")
+                writer.writerow(range(len(self.header)))
+                writer.writerows(self._checked(cells, line) for line, cells in self._records())
+            create(con, table, query, self._scan(tidy, ",", True, 1))
+
+    def _scan(self, path: Path, delimiter: str, is_quoted: bool, skip: int) -> str:
+        columns = ", ".join(f"c{i}: 'varchar'" for i in range(len(self.header)))
+        quote = literal('"' if is_quoted else "")
+        return f"""
+            select * from read_csv({literal(path)}, auto_detect = false, header = false, skip = {skip},
+                columns = {{{columns}}}, delim = {literal(delimiter)}, quote = {quote}, escape = {quote},
+                strict_mode = true, compression = 'none', hive_partitioning = false,
+                max_line_size = {_LONGEST_LINE}, buffer_size = {4 * _LONGEST_LINE})
+        """
+
+    def _records(self) -> Iterator[tuple[int, list[str]]]:
+        """Each record with the line on which it starts. Blank lines are no records."""
+        with self._decoded() as text:
+            before = self.skipped_lines + 1
+            reader = csv.reader(
+                islice(text, before, None),
+                delimiter=self.delimiter,
+                quoting=csv.QUOTE_MINIMAL if self.is_quoted else csv.QUOTE_NONE,
+                skipinitialspace=True,
+                strict=True,
+            )
+            line = before + 1
+            try:
+                for cells in reader:
+                    if len(self.header) == 1 or len(cells) > 1 or (cells and cells[0].strip()):
+                        yield line, cells or [""]
+                    line = before + reader.line_num + 1
+            except csv.Error as error:
+                raise SpillhouseError(
+                    f"{self.file}, line {line}: a quotation mark is not closed where its field ends ({error}). "
+                    'Close it, and write a mark inside a quoted field twice ("").'
+                ) from None
+
+    def _checked(self, cells: list[str], line: int) -> list[str]:
+        self._check_decoding(cells, line)
+        width = len(self.header)
+        if len(cells) < width and not any(self.header[len(cells) :]):
+            return cells + [""] * (width - len(cells))
+        if len(cells) < width or any(cell.strip() for cell in cells[width:]):
+            where = f"column '{self.header[len(cells)]}'" if len(cells) < width else f"after column '{self.header[-1]}'"
+            raise SpillhouseError(
+                f"{self.file}, line {line}, {where}: the line has {len(cells)} fields and the header has {width}. "
+                f"Complete or remove the line, and put quotes around values that contain {self.delimiter!r}."
+            )
+        return cells[:width]
+
+    def _check_decoding(self, cells: Sequence[str], line: int) -> None:
+        if not _UNDECODED.search("".join(cells)):
+            return
+        position = next(i for i, cell in enumerate(cells) if _UNDECODED.search(cell))
+        header = getattr(self, "header", [])
+        is_data = line > self.skipped_lines + 1 and position < len(header)
+        raise SpillhouseError(
+            f"{self.file}, line {line}, column {repr(header[position]) if is_data else position + 1}: the text is "
+            f"not {self.encoding.removesuffix('-sig').upper()}. Save the file as UTF-8, or name its encoding with "
+            f"--encoding ({self._likely_encodings()})."
+        )
+
+    def _likely_encodings(self) -> str:
+        from charset_normalizer import from_bytes
+
+        with self.file.open() as stream:
+            sample = b"".join(islice((line for line in stream if not line.isascii()), 200))
+        best = from_bytes(sample).best()
+        usual = "cp1252 is usual for Western Windows"
+        return usual if best is None or best.encoding == "cp1252" else f"{usual}; this may be {best.encoding}"
+
+    def lines(self, records: Records) -> Records:
+        first = self.skipped_lines + 2
+        if self._has_one_record_a_line():
+            return records + first
+        starts = np.fromiter(islice((line for line, _ in self._records()), int(records.max()) + 1), np.int64)
+        return starts[records]
+
+    def _has_one_record_a_line(self) -> bool:
+        """A quick look that spares most large files the walk through `_records`."""
+        with self._decoded() as text:
+            for _ in range(self.skipped_lines + 1):
+                text.readline()
+            while block := text.read(1 << 24):
+                block += text.readline()
+                if '"' in block or re.search(r"\n\s*\n|\r\s*\r|\A\s*[\r\n]", block):
+                    return False
+        return True

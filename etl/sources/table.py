@@ -1,0 +1,47 @@
+"""Any loadable table, from the user's own columns."""
+
+from etl.batch import Batch
+from etl.fields import Field
+from etl.reading.layout import MissingColumns
+from warehouse import dictionary
+from warehouse.errors import SpillhouseError, listing, unknown
+from warehouse.sql import names, quoted
+
+
+def load(batch: Batch) -> None:
+    options, tables = batch.options, dictionary.with_role("data")
+    if options.table is None:
+        raise SpillhouseError(f"Name the table to load into: one of {listing(tables)}.")
+    if options.table not in tables:
+        raise unknown("loadable table", options.table, tables)
+    table = tables[options.table]
+    for ours in options.map:
+        if ours not in table.loadable:
+            raise SpillhouseError(f"{unknown(f'column of {table.name} named', ours, table.loadable)} --map takes ours=theirs.")
+    fields = {
+        name: Field.like(
+            column,
+            options.map.get(name, name),
+            key=name in table.key,
+            optional=name not in table.key and name not in options.map,
+            lenient=options.skip_unknown_countries,
+        )
+        for name, column in table.loadable.items()
+        # A column that the user mapped to something else is not also taken under its own name.
+        if name in options.map or name in table.key or name not in options.map.values()
+    }
+    try:
+        rows = batch.read(batch.files, fields)
+    except MissingColumns as error:
+        raise SpillhouseError(f"{error} Say which is which with --map ours=theirs.") from None
+
+    supplied = [name for name in fields if any(name in staged.positions for staged in batch.staged)]
+    for staged in batch.staged:
+        unused = [name for at, name in enumerate(staged.layout.header) if name and at not in staged.positions.values()]
+        if unused:
+            batch.note(f"columns not used (--map ours=theirs takes them): {listing(unused)}")
+    for name in supplied:
+        if fields[name].kind == "country" and options.skip_unknown_countries:
+            stranger = f"{quoted(name)} is null and {quoted(name + '_code')} is not null"
+            rows = batch.set_aside(rows, stranger, "not an ISO country")
+    batch.write(table.name, f"select {names(supplied)}, _file, _row from {rows}")

@@ -1,0 +1,60 @@
+"""World Bank World Development Indicators, in the wide layout with a column for each year."""
+
+import re
+
+from etl.batch import Batch
+from etl.fields import Field
+from etl.reading.files import File
+from warehouse.errors import SpillhouseError
+from warehouse.sql import scalar
+
+FIELDS = {
+    "country": Field("Country Code", "country", lenient=True),
+    "indicator": Field(("Indicator Code", "Series Code")),
+    "indicator_name": Field(("Indicator Name", "Series Name"), optional=True),
+}
+
+# The indicators that are also columns of country_year, with the divisor that gives our unit.
+COLUMNS = {
+    "GB.XPD.RSDV.GD.ZS": ("rd_to_gdp", 100),
+    "NE.IMP.GNFS.ZS": ("imports_to_gdp", 100),
+    "NY.GDP.MKTP.KD": ("gdp_usd_m", 1e6),
+    "NY.GDP.MKTP.CD": ("gdp_current_usd_m", 1e6),
+    "SP.POP.TOTL": ("population_m", 1e6),
+}
+
+
+def takes(file: File) -> bool:
+    return not re.search(r"metadata|^wdi(country|series|footnote)", file.name)
+
+
+def load(batch: Batch) -> None:
+    values = " union all ".join(_long_form(batch, file) for file in batch.files)
+    rows = batch.write("country_indicator", values)
+    present = [code for code in COLUMNS if scalar(batch.con, f"select 1 from {rows} where indicator = ? limit 1", code)]
+    if present:
+        columns = [f"max(value) filter (indicator = '{code}') / {COLUMNS[code][1]} as {COLUMNS[code][0]}" for code in present]
+        query = f"select country, year, {', '.join(columns)} from {rows} where indicator in {present} group by all"
+        batch.write("country_year", query, is_grouped=True)
+
+
+def _long_form(batch: Batch, file: File) -> str:
+    layout = batch.layout(file, FIELDS)
+    # DataBank writes "1990 [YR1990]".
+    years = {f"y{name[:4]}": Field(name, "number") for name in layout.header if re.fullmatch(r"\d{4}( \[YR\d{4}\])?", name)}
+    if not years:
+        raise SpillhouseError(f"{file} has no year columns. Download the layout with one column a year.")
+    rows = batch.read([layout], FIELDS | years)
+    batch.reject(
+        rows,
+        f"(country_code is null or indicator is null) and coalesce({', '.join(years)}) is not null",
+        "country",
+        "the row has values but lacks its country or indicator code. Fill that in or remove the row.",
+    )
+    rows = batch.set_aside(rows, "country is null", "an aggregate, or not an ISO country")
+    rows = batch.set_aside(rows, f"coalesce({', '.join(years)}) is null", "no values in any year")
+    rows = batch.unique(rows, ["country", "indicator"])
+    return f"""
+        select country, substr(label, 2)::integer as year, indicator, indicator_name, value, _file, _row
+        from {rows} unpivot (value for label in ({", ".join(years)}))
+    """

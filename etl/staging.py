@@ -1,0 +1,119 @@
+"""Reads one file as text, checks every value and casts it, in one pass into a temporary table."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import duckdb
+import numpy as np
+
+from etl.fields import Field
+from etl.options import Options
+from etl.reading.layout import Layout
+from warehouse.errors import SpillhouseError, counted, listing
+from warehouse.sql import Connection, insert, literal, quoted
+
+
+@dataclass
+class Staged:
+    """`query` gives the typed fields and `_row`, the record's number from 0."""
+
+    layout: Layout
+    positions: Mapping[str, int]
+    query: str = ""
+    rows: int = 0
+    empty_rows: int = 0
+    notes: dict[str, int | None] = field(default_factory=dict)
+
+    def where(self, row: int, name: str | None = None) -> str:
+        """File, line and column, for an error."""
+        line = self.layout.lines(np.array([row]))[0]
+        column = f", column '{self.layout.header[self.positions[name]]}'" if name in self.positions else ""
+        return f"{self.layout.file}, {self.layout.place} {line}{column}"
+
+
+def stage(con: Connection, table: str, layout: Layout, fields: Mapping[str, Field], options: Options) -> Staged:
+    """Fields that the file lacks are null. `_is_empty` marks rows with nothing in any field."""
+    positions = {name: at for name, spec in fields.items() if (at := layout.position(spec.names)) is not None}
+    staged = Staged(layout, positions)
+    _check_date_format(con, options.date_format)
+    layout.stage(con, table, _checking_query(fields, positions, options), sorted(set(positions.values())))
+    totals = f"select count(*), count(_fault), count_if(_is_empty), sum(_marked) from {table}"
+    staged.rows, faults, staged.empty_rows, marked = con.execute(totals).fetchall()[0]
+    if faults:
+        first = f"select rowid, _fault from {table} where _fault is not null order by rowid limit 1"
+        row, fault = con.execute(first).fetchall()[0]
+        number, _, text = fault.partition(":")
+        name = list(positions)[int(number)]
+        more = f" Problems follow in {counted(faults - 1, 'more row')}." if faults > 1 else ""
+        raise SpillhouseError(f"{staged.where(row, name)}: {fields[name].complaint(text, options)}{more}")
+    if marked:
+        staged.notes["values marked as missing (NA, NULL, '.' and the like)"] = marked
+    if layout.skipped_lines:
+        staged.notes["lines above the header, passed over"] = layout.skipped_lines
+
+    columns, joins = [], []
+    for index, (name, spec) in enumerate(fields.items()):
+        own = f"{table}.{quoted(name)}" if name in positions else f"null::{spec.sql_type}"
+        if spec.kind == "country":
+            columns.append(f"{own} as {quoted(name + '_code')}")
+            if name in positions:
+                codes = f"{table}_codes{index}"
+                _resolve_countries(con, table, codes, name, spec, staged)
+                joins.append(f"left join {codes} on {codes}.code = {own}")
+                own = f"{codes}.iso3"
+        columns.append(f"{own} as {quoted(name)}")
+    staged.query = f"select {', '.join(columns)}, {table}.rowid as _row, _is_empty from {table} {' '.join(joins)}"
+    return staged
+
+
+def _checking_query(fields: Mapping[str, Field], positions: Mapping[str, int], options: Options) -> str:
+    values, faults, marks = [], [], []
+    is_empty = " and ".join(f"(v{i} is null and coalesce(trim(c{at}), '') = '')" for i, at in enumerate(positions.values()))
+    for i, (name, at) in enumerate(positions.items()):
+        spec, text = fields[name], f"c{at}"
+        values.append(f"{spec.value(text, options)} as v{i}")
+        is_faulty = f"not ({is_empty})" if spec.key else f"trim({text}) <> '' and not {spec.is_marked(text)}"
+        faults.append(f"when v{i} is null and {is_faulty} then concat('{i}:', {text})")
+        if spec.marks and not spec.key:
+            marks.append(f"case when v{i} is null and {spec.is_marked(text)} then 1 else 0 end")
+    return f"""
+        select
+            {", ".join(f"v{i} as {quoted(name)}" for i, name in enumerate(positions))},
+            case {" ".join(faults)} end as _fault,
+            case when {is_empty} then true else false end as _is_empty,
+            ({" + ".join(marks) or 0})::smallint as _marked
+        from (select *, {", ".join(values)} from raw)
+    """
+
+
+def _check_date_format(con: Connection, date_format: str | None) -> None:
+    try:
+        if date_format:
+            con.execute(f"select try_strptime('', {literal(date_format)})")
+    except duckdb.Error:
+        raise SpillhouseError(f"'{date_format}' is not a date format. Write one like %d/%m/%Y.") from None
+
+
+def _resolve_countries(con: Connection, table: str, codes: str, name: str, spec: Field, staged: Staged) -> None:
+    column = quoted(name)
+    seen = f"select {column}, min(rowid) from {table} where {column} is not null group by 1 order by 2"
+    first_rows = dict(con.execute(seen).fetchall())
+    resolved = {code: spec.resolve(code) for code in first_rows}
+    two_letter = [code for code in resolved if re.fullmatch("[A-Za-z]{2}", code)]
+    if two_letter == ["NA"] and len(resolved) > 1:
+        raise SpillhouseError(
+            f"{staged.where(first_rows['NA'], name)}: 'NA' could be Namibia or a missing value, as no other "
+            "country here has two letters. Write NAM, or leave the cell empty."
+        )
+    strangers = [code for code in resolved if resolved[code] is None]
+    if strangers and not spec.lenient:
+        others = f" Nor are: {listing(strangers[1:], 10)}." if strangers[1:] else ""
+        raise SpillhouseError(
+            f"{staged.where(first_rows[strangers[0]], name)}: {strangers[0]!r} is not an ISO country code or "
+            f"name.{others} Write the three-letter code, or add --skip-unknown-countries to set such rows aside."
+        )
+    if renamed := [f"{code} as {iso3}" for code, iso3 in resolved.items() if iso3 and iso3 != code]:
+        staged.notes[f"countries read in column {staged.layout.header[staged.positions[name]]}: {listing(renamed, 5)}"] = None
+    con.execute(f"create temp table {codes} (code varchar, iso3 varchar)")
+    insert(con, codes, [{"code": code, "iso3": iso3} for code, iso3 in resolved.items()])
