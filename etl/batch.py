@@ -21,7 +21,9 @@ Fields = Mapping[str, Field]
 
 
 class Batch:
-    def __init__(self, con: Connection, files: Sequence[File], options: Options, report: Callable[[str], None]) -> None:
+    def __init__(
+        self, con: Connection, files: Sequence[File], options: Options, report: Callable[[str], None]
+    ) -> None:
         self.con, self.files, self.options, self.report = con, files, options, report
         self.staged: list[Staged] = []
         self.tables: dict[str, str] = {}
@@ -36,7 +38,9 @@ class Batch:
 
     def columns(self, rows: str) -> list[str]:
         """The columns of `rows`, less those that trace it."""
-        return [name for name in self.con.sql(f"select * from {rows}").columns if name not in ("_file", "_row")]
+        return [
+            name for name in self.con.sql(f"select * from {rows}").columns if name not in ("_file", "_row")
+        ]
 
     def layout(self, file: File, fields: Fields, *, bare_means_unquoted: bool = False) -> Layout:
         return reading.layout(file, needed(fields), self.options, bare_means_unquoted=bare_means_unquoted)
@@ -83,12 +87,18 @@ class Batch:
     def reject(self, rows: str, condition: str, field: str, complaint: str) -> None:
         """Stop the load at the first row that meets `condition`. `complaint` may name its columns in braces."""
         for row in records(self.con, f"select * from {rows} where {condition} order by _file, _row limit 1"):
-            raise SpillhouseError(f"{self.staged[row['_file']].where(row['_row'], field)}: {complaint.format(**row)}")
+            raise SpillhouseError(
+                f"{self.staged[row['_file']].where(row['_row'], field)}: {complaint.format(**row)}"
+            )
 
     def unique(self, rows: str, key: Sequence[str]) -> str:
         """Set exact repeats aside. Two rows with one key and different values stop the load."""
         self.report("Checking keys")
-        suspects, repeats, digest = f"_suspects{next(self._numbers)}", f"_repeats{next(self._numbers)}", f"hash({names(key)})"
+        suspects, repeats, digest = (
+            f"_suspects{next(self._numbers)}",
+            f"_repeats{next(self._numbers)}",
+            f"hash({names(key)})",
+        )
         # Grouping eight-byte hashes is far cheaper than grouping text, and no equal keys escape it.
         if not scalar(
             self.con,
@@ -106,7 +116,9 @@ class Batch:
             differs = f"{quoted(name)} is distinct from _first.{quoted(name)}"
             if not name.endswith("_code") or name.removesuffix("_code") not in self.columns(rows):
                 self._refuse_contradiction(repeats, differs, name, key)
-        self.set_aside(self.view(f"select * exclude (_first) from {repeats}"), "true", "repeats an earlier row")
+        self.set_aside(
+            self.view(f"select * exclude (_first) from {repeats}"), "true", "repeats an earlier row"
+        )
         return self.view(f"select * from {rows} anti join {repeats} using (_file, _row)")
 
     def _refuse_contradiction(self, repeats: str, differs: str, name: str, key: Sequence[str]) -> None:

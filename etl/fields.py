@@ -81,7 +81,11 @@ class Field:
             text = f"case when not contains({text}, '.') then replace({text}, ',', '.') end"
         number = f"try_cast({text} as double)"
         tests = [f"isfinite({number})", f"not contains({text}, '_')"]
-        tests += [f"{number} {sign} {bound}" for sign, bound in zip((">=", "<="), self._bounds(), strict=True) if bound is not None]
+        tests += [
+            f"{number} {sign} {bound}"
+            for sign, bound in zip((">=", "<="), self._bounds(), strict=True)
+            if bound is not None
+        ]
         if self.kind != "number":
             tests += [f"{number} = trunc({number})", f"abs({number}) < 9e15"]
         return f"case when {' and '.join(tests)} then {number}::{self.sql_type} end"
@@ -101,13 +105,17 @@ class Field:
         other = "," if options.decimal == "." else "."
         if re.fullmatch(r"\s*[-+]?[\d.,]*\d[\d.,]*\s*", text, re.ASCII) and other in text:
             return f"{shown} is not a plain number. If '{other}' is the decimal mark add --decimal '{other}'; remove thousands separators."
-        if not re.fullmatch(r"\s*[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?\s*", text.replace(",", "."), re.ASCII | re.I):
+        if not re.fullmatch(
+            r"\s*[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?\s*", text.replace(",", "."), re.ASCII | re.I
+        ):
             return f"{shown} is not a number. Correct it, or leave the cell empty if the value is unknown."
         if self.kind == "year":
             return f"{shown} is not a year. Write it as four digits."
         number, (low, high) = float(text.replace(",", ".")), self._bounds()
         if high is not None and number > high:
-            advice = "It is a fraction: divide percentages by 100." if self.unit == "fraction" else "Correct it."
+            advice = (
+                "It is a fraction: divide percentages by 100." if self.unit == "fraction" else "Correct it."
+            )
             return f"{shown} is above the largest possible value, {high:g}. {advice}"
         if low is not None and number < low:
             return f"{shown} is below the smallest possible value, {low:g}. Correct it, or leave the cell empty if it marks an unknown value."

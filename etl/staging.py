@@ -32,7 +32,9 @@ class Staged:
         return f"{self.layout.file}, {self.layout.place} {line}{column}"
 
 
-def stage(con: Connection, table: str, layout: Layout, fields: Mapping[str, Field], options: Options) -> Staged:
+def stage(
+    con: Connection, table: str, layout: Layout, fields: Mapping[str, Field], options: Options
+) -> Staged:
     """Fields that the file lacks are null. `_is_empty` marks rows with nothing in any field."""
     positions = {name: at for name, spec in fields.items() if (at := layout.position(spec.names)) is not None}
     staged = Staged(layout, positions)
@@ -63,13 +65,17 @@ def stage(con: Connection, table: str, layout: Layout, fields: Mapping[str, Fiel
                 joins.append(f"left join {codes} on {codes}.code = {own}")
                 own = f"{codes}.iso3"
         columns.append(f"{own} as {quoted(name)}")
-    staged.query = f"select {', '.join(columns)}, {table}.rowid as _row, _is_empty from {table} {' '.join(joins)}"
+    staged.query = (
+        f"select {', '.join(columns)}, {table}.rowid as _row, _is_empty from {table} {' '.join(joins)}"
+    )
     return staged
 
 
 def _checking_query(fields: Mapping[str, Field], positions: Mapping[str, int], options: Options) -> str:
     values, faults, marks = [], [], []
-    is_empty = " and ".join(f"(v{i} is null and coalesce(trim(c{at}), '') = '')" for i, at in enumerate(positions.values()))
+    is_empty = " and ".join(
+        f"(v{i} is null and coalesce(trim(c{at}), '') = '')" for i, at in enumerate(positions.values())
+    )
     for i, (name, at) in enumerate(positions.items()):
         spec, text = fields[name], f"c{at}"
         values.append(f"{spec.value(text, options)} as v{i}")
@@ -95,7 +101,9 @@ def _check_date_format(con: Connection, date_format: str | None) -> None:
         raise SpillhouseError(f"'{date_format}' is not a date format. Write one like %d/%m/%Y.") from None
 
 
-def _resolve_countries(con: Connection, table: str, codes: str, name: str, spec: Field, staged: Staged) -> None:
+def _resolve_countries(
+    con: Connection, table: str, codes: str, name: str, spec: Field, staged: Staged
+) -> None:
     column = quoted(name)
     seen = f"select {column}, min(rowid) from {table} where {column} is not null group by 1 order by 2"
     first_rows = dict(con.execute(seen).fetchall())
@@ -114,6 +122,8 @@ def _resolve_countries(con: Connection, table: str, codes: str, name: str, spec:
             f"name.{others} Write the three-letter code, or add --skip-unknown-countries to set such rows aside."
         )
     if renamed := [f"{code} as {iso3}" for code, iso3 in resolved.items() if iso3 and iso3 != code]:
-        staged.notes[f"countries read in column {staged.layout.header[staged.positions[name]]}: {listing(renamed, 5)}"] = None
+        staged.notes[
+            f"countries read in column {staged.layout.header[staged.positions[name]]}: {listing(renamed, 5)}"
+        ] = None
     con.execute(f"create temp table {codes} (code varchar, iso3 varchar)")
     insert(con, codes, [{"code": code, "iso3": iso3} for code, iso3 in resolved.items()])

@@ -1,0 +1,84 @@
+"""Spillhouse: a research data platform for the economics of innovation.
+
+The names in `__all__` are the public interface. They load on first use, which keeps the command line quick.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from analysis.estimators.cointegrated import bias_corrected, dols, fmols
+    from analysis.estimators.cointegration_tests import engle_granger, kao, pedroni
+    from analysis.estimators.random_coefficients import swamy
+    from analysis.estimators.result import EstimationError, Result
+    from analysis.estimators.static import between, pooled, within
+    from analysis.estimators.unit_roots import unit_root
+    from analysis.rendering.figure import Figure
+    from analysis.rendering.regression import regression_table
+    from analysis.rendering.table import Table
+    from analysis.studies.run import Run
+    from spillhouse._client import Warehouse, connect
+    from spillhouse._project import build
+    from spillhouse._studies import rd_spillovers
+    from warehouse.errors import SpillhouseError
+    from warehouse.loads import Load
+
+_HOMES = {
+    "analysis.estimators.cointegrated": ("bias_corrected", "dols", "fmols"),
+    "analysis.estimators.cointegration_tests": ("engle_granger", "kao", "pedroni"),
+    "analysis.estimators.random_coefficients": ("swamy",),
+    "analysis.estimators.result": ("EstimationError", "Result"),
+    "analysis.estimators.static": ("between", "pooled", "within"),
+    "analysis.estimators.unit_roots": ("unit_root",),
+    "analysis.rendering.figure": ("Figure",),
+    "analysis.rendering.regression": ("regression_table",),
+    "analysis.rendering.table": ("Table",),
+    "analysis.studies.run": ("Run",),
+    "spillhouse._client": ("Warehouse", "connect"),
+    "spillhouse._project": ("build",),
+    "spillhouse._studies": ("rd_spillovers",),
+    "warehouse.errors": ("SpillhouseError",),
+    "warehouse.loads": ("Load",),
+}
+
+__all__ = [
+    "EstimationError",
+    "Figure",
+    "Load",
+    "Result",
+    "Run",
+    "SpillhouseError",
+    "Table",
+    "Warehouse",
+    "between",
+    "bias_corrected",
+    "build",
+    "connect",
+    "dols",
+    "engle_granger",
+    "fmols",
+    "kao",
+    "pedroni",
+    "pooled",
+    "rd_spillovers",
+    "regression_table",
+    "swamy",
+    "unit_root",
+    "within",
+]
+
+
+def __getattr__(name: str) -> Any:
+    from spillhouse._shadowing import hidden_package
+
+    for module, names in _HOMES.items():
+        if name in names:
+            if problem := hidden_package():
+                raise ImportError(problem)
+            globals()[name] = getattr(import_module(module), name)
+            return globals()[name]
+    raise AttributeError(f"module 'spillhouse' has no attribute '{name}'")
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -13,7 +13,14 @@ from warehouse.sql import Connection, literal, names, quoted, records, scalar
 
 
 def add(
-    con: Connection, dataset: str, table: Relation, rows: str, load_id: int, *, overwrite: bool, is_reload: bool
+    con: Connection,
+    dataset: str,
+    table: Relation,
+    rows: str,
+    load_id: int,
+    *,
+    overwrite: bool,
+    is_reload: bool,
 ) -> tuple[int, dict[str, int]]:
     """Add the relation `rows`, which has the table's key and some of its columns.
 
@@ -24,7 +31,9 @@ def add(
     appended = f"insert into {table.name} by name select *, {load_id} as load_id from {rows}"
     if not scalar(con, f"select 1 from {table.name} limit 1"):
         return scalar(con, appended), {}
-    con.execute(f"create or replace temp table _shared as select {key} from {rows} semi join {table.name} using ({key})")
+    con.execute(
+        f"create or replace temp table _shared as select {key} from {rows} semi join {table.name} using ({key})"
+    )
     fresh = scalar(con, f"{appended} anti join _shared using ({key})")
     shared = scalar(con, "select count(*) from _shared")
     if not shared:
@@ -68,7 +77,11 @@ def _merge_shared(con: Connection, dataset: str, table: Relation) -> None:
     """Rebuild the rows whose keys are in _shared. Overwriting loads win, and then later ones."""
     key = names(table.key)
     matches = " and ".join(f"old.{name} = _shared.{name}" for name in map(quoted, table.key))
-    merged = [f"arg_max({quoted(name)}, precedence) as {quoted(name)}" for name in table.columns if name not in table.key]
+    merged = [
+        f"arg_max({quoted(name)}, precedence) as {quoted(name)}"
+        for name in table.columns
+        if name not in table.key
+    ]
     con.execute(f"delete from {table.name} as old using _shared where {matches}")
     con.execute(f"""
         insert into {table.name} by name

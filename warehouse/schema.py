@@ -81,7 +81,10 @@ def upgrade(con: Connection) -> None:
                 con.execute(path.read_text("utf-8"))
     for name in ["meta", *datasets(con)]:
         _install_definitions(con, name)
-    con.execute("update meta.format set version = ?, definitions_sha256 = ?", [format_version(), _definitions_digest()])
+    con.execute(
+        "update meta.format set version = ?, definitions_sha256 = ?",
+        [format_version(), _definitions_digest()],
+    )
     if not applied:
         create_dataset(con, "main")
 

@@ -40,7 +40,9 @@ def bias_corrected(
     bias = np.linalg.solve(omega[1:, 1:], 6 * delta[0, 1:] - 3 * omega[1:, 0]) * sizes.sum() / (sizes @ sizes)
     beta = fit.beta - bias
     covariance, measures = long_run.covariance(sizes), fit_measures(panel, beta)
-    return regression("bias-corrected", panel, panel.terms, beta, covariance, measures, bartlett_lags=bartlett_lags)
+    return regression(
+        "bias-corrected", panel, panel.terms, beta, covariance, measures, bartlett_lags=bartlett_lags
+    )
 
 
 def fmols(data: pd.DataFrame, *, unit: str, time: str, y: str, x: Names, bartlett_lags: int = 5) -> Result:
@@ -102,7 +104,9 @@ def dols(
     variables, controls = np.column_stack([panel.y, panel.x[:, :k]]), panel.x[:, k:]
     dx = controls[:, lags * k : (lags + 1) * k]
     if form == "kao":
-        net, absorbed = partial_out(variables, with_constant(np.delete(controls, slice(lags * k, (lags + 1) * k), 1)))
+        net, absorbed = partial_out(
+            variables, with_constant(np.delete(controls, slice(lags * k, (lags + 1) * k), 1))
+        )
     else:
         net, absorbed = _net_of_dynamics(panel, variables, controls, dynamics)
     freedom = residual_freedom(len(panel), absorbed + k)

@@ -46,9 +46,16 @@ def engle_granger(
     by_unit = pd.DataFrame({"unit": panel.labels, "nobs": panel.sizes - adf_lags - 1, "adf": t, "p_value": p})
     return Result(
         method="engle-granger",
-        statistics={"fisher_chi2": statistic, "rejections_5pct": int((p < 0.05).sum()), "units": panel.n_units},
+        statistics={
+            "fisher_chi2": statistic,
+            "rejections_5pct": int((p < 0.05).sum()),
+            "units": panel.n_units,
+        },
         p_values={"fisher_chi2": p_value},
-        notes=[*panel.notes, "The units' p-values are asymptotic, and too small in short series."],
+        notes=[
+            *panel.notes,
+            "Engle-Granger p-values are asymptotic, so in short series their combination rejects too often.",
+        ],
         details={"units": by_unit},
         **panel.describe(adf_lags=adf_lags, deterministics=deterministics),
     )
@@ -105,7 +112,9 @@ def kao(
 def _pooled_dickey_fuller(panel: Panel, e: Array, lags: int) -> tuple[float, float]:
     """ρ - 1 and its t from the pooled regression of Δe on e(t-1) and common lagged changes."""
     change = panel.diff(e)
-    columns = np.column_stack([change, panel.shift(e, 1), *(panel.shift(change, j) for j in range(1, lags + 1))])
+    columns = np.column_stack(
+        [change, panel.shift(e, 1), *(panel.shift(change, j) for j in range(1, lags + 1))]
+    )
     columns = columns[~np.isnan(columns).any(axis=1)]
     net, _ = partial_out(columns[:, :2], columns[:, 2:])
     fit = DickeyFuller(net[:, 0], net[:, 1], lags + 1)
@@ -157,12 +166,16 @@ def pedroni(
     }
     z = {name: float((raw[name] - mean * np.sqrt(n)) / np.sqrt(v)) for name, (mean, v) in adjustments.items()}
     if np.ptp(panel.sizes):
-        caveats.append("In this unbalanced panel T is the longest unit's, which overstates the v and rho statistics.")
+        caveats.append(
+            "In this unbalanced panel T is the longest unit's, which overstates the v and rho statistics."
+        )
     options = {"adf_lags": adf_lags, "bartlett_lags": bartlett_lags, "deterministics": deterministics}
     return Result(
         method="pedroni",
         statistics={**z, "units": n},
-        p_values={name: float(special.ndtr(-value if name == "panel_v" else value)) for name, value in z.items()},
+        p_values={
+            name: float(special.ndtr(-value if name == "panel_v" else value)) for name, value in z.items()
+        },
         notes=[*panel.notes, *caveats],
         **panel.describe(**options, demean=demean),
     )
@@ -199,4 +212,6 @@ def _unit_residuals(panel: Panel, adf_lags: int, deterministics: str) -> tuple[P
         e, rank = partial_out(y, design)
         usable.append(rank == design.shape[1] and e @ e > 1e-24 * (y @ y))
         residuals += [e] if usable[-1] else []
-    return panel.keep_units(np.array(usable), "collinear regressors or an exact fit within the unit"), residuals
+    return panel.keep_units(
+        np.array(usable), "collinear regressors or an exact fit within the unit"
+    ), residuals

@@ -44,7 +44,9 @@ class Panel:
         placed = (data[unit].notna() & data[time].notna()).to_numpy()
         keys = data.loc[placed]
         if keys.empty:
-            raise EstimationError(f"The data have no row with both {unit} and {time}. Check the file or query.")
+            raise EstimationError(
+                f"The data have no row with both {unit} and {time}. Check the file or query."
+            )
         codes, labels = pd.factorize(keys[unit], sort=True)
         periods, notes = _periods(keys[time]) if dynamic else (pd.factorize(keys[time], sort=True)[0], ())
         order = np.lexsort((periods, codes))
@@ -95,7 +97,9 @@ class Panel:
         """The units in `usable`; a note names the others."""
         if usable.all():
             return self
-        note = f"Left out {counted(int((~usable).sum()), 'unit')} ({reason}): {listing(self.labels[~usable])}."
+        note = (
+            f"Left out {counted(int((~usable).sum()), 'unit')} ({reason}): {listing(self.labels[~usable])}."
+        )
         return replace(self.keep(usable[self.unit], reason), notes=(*self.notes, note))
 
     def complete(self) -> "Panel":

@@ -40,7 +40,9 @@ def swamy(
     it reports those alone.
 
     With `lags` or `leads` (the other is then 0) the regressions also hold leads and lags of Δx:
-    random-coefficient DOLS. `details["units"]` has each unit's estimates and best linear predictors.
+    random-coefficient DOLS. `details["units"]` has each unit's estimates and best linear predictors:
+    `predictor_std_error` is the paper's, taken over draws of the unit's coefficients too, and
+    `prediction_rmse` is the error in predicting those coefficients.
     """
     require_choice("gamma", gamma, Gamma)
     require_choice("cov", cov, SwamyCov)
@@ -48,7 +50,9 @@ def swamy(
     slopes = regressors(x)
     is_dols = lags is not None or leads is not None
     panel = Panel.from_frame(data, unit, time, y, slopes, dynamic=is_dols or cov == "long-run")
-    panel, fits = _unit_regressions(with_dynamics(panel, lags or 0, leads or 0) if is_dols else panel.complete())
+    panel, fits = _unit_regressions(
+        with_dynamics(panel, lags or 0, leads or 0) if is_dols else panel.complete()
+    )
     terms, design = ["const", *panel.terms], with_constant(panel.x)
     b = np.array([fit.beta for fit in fits])
     v = np.array([fit.rss / (len(fit.residuals) - len(terms)) * fit.xx_inverse for fit in fits])
@@ -67,6 +71,8 @@ def swamy(
     predictors = beta + np.einsum("ijk,ik->ij", shrinkage, b - beta)
     # The paper's variance of the predictor, which reduces to this since Cov(β, b(i)) = Var(β).
     predictor_variance = gls + shrinkage @ (spread + v - gls) @ shrinkage.mT
+    to_mean = np.eye(len(terms)) - shrinkage
+    prediction_error = to_mean @ spread + to_mean @ gls @ to_mean.mT
 
     reported, covariance = slice(None), Covariance(gls, "GLS")
     if cov == "long-run":
@@ -75,7 +81,9 @@ def swamy(
         dx = panel.x[:, zero_lag : zero_lag + k] if is_dols else panel.diff(panel.x)
         long_run = LongRun.of(panel, panel.y - design @ beta, dx, bartlett_lags)
         reported, covariance = slice(1, k + 1), long_run.covariance(panel.sizes)
-        notes.append("Long-run standard errors leave out the spread of the units' coefficients; GLS ones include it.")
+        notes.append(
+            "Long-run standard errors leave out the spread of the units' coefficients; GLS ones include it."
+        )
 
     constancy, freedom = _constancy_test(b, v)
     statistics = {
@@ -91,6 +99,7 @@ def swamy(
             "ols_std_error": _std_errors(v),
             "predictor": predictors.ravel(),
             "predictor_std_error": _std_errors(predictor_variance),
+            "prediction_rmse": _std_errors(prediction_error),
         }
     )
     options = {"gamma": gamma, "cov": cov, "lags": lags, "leads": leads, "bartlett_lags": bartlett_lags}

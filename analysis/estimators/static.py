@@ -66,7 +66,9 @@ def within(
     else:
         long_run = LongRun.of(panel, fit.residuals, panel.diff(panel.x), bartlett_lags)
         covariance = long_run.covariance(panel.sizes)
-    return regression("within", panel, panel.terms, fit.beta, covariance, fit_measures(panel, fit.beta), cov=cov)
+    return regression(
+        "within", panel, panel.terms, fit.beta, covariance, fit_measures(panel, fit.beta), cov=cov
+    )
 
 
 def within_fit(panel: Panel) -> Fit:

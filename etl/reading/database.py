@@ -35,7 +35,9 @@ def copy_table(address: str, table: str | None, target: Path) -> File:
             inspector = sa.inspect(con)
             present = inspector.get_table_names(schema or None) + inspector.get_view_names(schema or None)
             if not name and len(present) != 1:
-                raise SpillhouseError(f"Name the table of {shown} with --from-table. It has: {listing(present) or 'none'}.")
+                raise SpillhouseError(
+                    f"Name the table of {shown} with --from-table. It has: {listing(present) or 'none'}."
+                )
             if name and name not in present:
                 raise unknown(f"table in {shown} named", name, present)
             name = name or present[0]
@@ -48,7 +50,9 @@ def copy_table(address: str, table: str | None, target: Path) -> File:
             writer.writerow(rows.keys())
             writer.writerows(map(_cell, row) for row in rows)
     except ImportError as error:
-        raise SpillhouseError(f"The driver for {shown} is not installed ({error}). Install it with pip.") from None
+        raise SpillhouseError(
+            f"The driver for {shown} is not installed ({error}). Install it with pip."
+        ) from None
     except (sa.exc.SQLAlchemyError, ValueError) as error:
         reason = without_password(str(error).splitlines()[0])
         raise SpillhouseError(f"{shown} cannot be read: {reason}. Check the SQLAlchemy address.") from None

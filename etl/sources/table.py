@@ -17,7 +17,9 @@ def load(batch: Batch) -> None:
     table = tables[options.table]
     for ours in options.map:
         if ours not in table.loadable:
-            raise SpillhouseError(f"{unknown(f'column of {table.name} named', ours, table.loadable)} --map takes ours=theirs.")
+            raise SpillhouseError(
+                f"{unknown(f'column of {table.name} named', ours, table.loadable)} --map takes ours=theirs."
+            )
     fields = {
         name: Field.like(
             column,
@@ -37,7 +39,11 @@ def load(batch: Batch) -> None:
 
     supplied = [name for name in fields if any(name in staged.positions for staged in batch.staged)]
     for staged in batch.staged:
-        unused = [name for at, name in enumerate(staged.layout.header) if name and at not in staged.positions.values()]
+        unused = [
+            name
+            for at, name in enumerate(staged.layout.header)
+            if name and at not in staged.positions.values()
+        ]
         if unused:
             batch.note(f"columns not used (--map ours=theirs takes them): {listing(unused)}")
     for name in supplied:

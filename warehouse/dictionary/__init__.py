@@ -76,7 +76,9 @@ class Relation:
         return {name: column for name, column in self.columns.items() if name != "load_id"}
 
 
-_LOAD_ID = Column("load_id", "integer", "The load in meta.load that supplied the row. For shared rows see meta.overlap.")
+_LOAD_ID = Column(
+    "load_id", "integer", "The load in meta.load that supplied the row. For shared rows see meta.overlap."
+)
 
 
 @cache
@@ -106,7 +108,11 @@ def relation(name: str) -> Relation:
 
 def as_markdown() -> str:
     """The page docs/dictionary.md."""
-    lines = ["# Data dictionary", "", "Written by `make docs` from `warehouse/dictionary/`; edit those files."]
+    lines = [
+        "# Data dictionary",
+        "",
+        "Written by `make docs` from `warehouse/dictionary/`; edit those files.",
+    ]
     for entry in relations().values():
         lines += ["", f"## `{entry.name}`{' (view)' if entry.role == 'view' else ''}", "", entry.comment, ""]
         lines += ["| Column | Kind | Unit | Meaning |", "|---|---|---|---|"]
@@ -114,3 +120,14 @@ def as_markdown() -> str:
             name = f"`{column.name}`{' (key)' if column.name in entry.key else ''}"
             lines.append(f"| {name} | {column.kind} | {column.shown_unit} | {column.about} |")
     return "\n".join(lines) + "\n"
+
+
+def listing(name: str | None = None) -> list[dict[str, str]]:
+    """A row for each table and view, or for each column of the one named."""
+    if name is None:
+        return [
+            {"name": r.name, "role": r.role, "one_row_per": r.grain, "about": r.about}
+            for r in relations().values()
+        ]
+    columns = relation(name).columns.values()
+    return [{"column": c.name, "kind": c.kind, "unit": c.shown_unit, "about": c.about} for c in columns]

@@ -75,6 +75,7 @@ create table meta.run (
     options varchar not null,
     settings varchar not null,
     seed bigint,
+    remarks varchar not null,
     notes varchar not null,
     version varchar not null,
     ran_at timestamp not null

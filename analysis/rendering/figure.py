@@ -1,0 +1,78 @@
+"""A figure: a Vega-Lite specification with its data inside, in one house style."""
+
+import os
+import textwrap
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from analysis.rendering import files
+
+SUFFIXES = (".png", ".svg", ".pdf")
+
+# Okabe and Ito's colours, which readers with colour blindness can tell apart.
+COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999"]
+
+_STYLE = {
+    "font": "Helvetica, Arial, Liberation Sans, sans-serif",
+    "background": "white",
+    "view": {"stroke": None},
+    "axis": {"labelFontSize": 11, "titleFontSize": 12, "titleFontWeight": "normal", "gridColor": "#eeeeee"},
+    "legend": {"labelFontSize": 11, "titleFontSize": 11, "labelLimit": 300},
+    "header": {"labelFontSize": 12, "titleFontSize": 12},
+    "title": {
+        "anchor": "start",
+        "fontSize": 14,
+        "subtitleFontSize": 11,
+        "subtitleColor": "#444444",
+        "offset": 12,
+    },
+    "range": {"category": COLOURS},
+}
+
+
+@dataclass(frozen=True, repr=False)
+class Figure:
+    """`save` it as .png, .svg or .pdf. `altair.Chart.from_dict(figure.spec)` gives a chart to restyle."""
+
+    name: str
+    title: str
+    spec: Mapping[str, Any]
+
+    @classmethod
+    def of(cls, name: str, title: str, chart: Any, caption: str) -> "Figure":
+        """From an Altair chart."""
+        import altair as alt
+
+        with alt.data_transformers.disable_max_rows():
+            spec = chart.to_dict(validate=False)
+        heading = {"text": title, "subtitle": textwrap.wrap(caption, 105)}
+        return cls(name, title, {**spec, "title": heading, "config": _STYLE})
+
+    def as_simulated(self) -> "Figure":
+        title = f"{self.title} [{files.SIMULATED}]"
+        return replace(self, title=title, spec={**self.spec, "title": {**self.spec["title"], "text": title}})
+
+    def render(self, suffix: str) -> bytes:
+        """The content of a file with this extension. A PNG has 300 pixels to the inch."""
+        return self.render_all([suffix])[suffix]
+
+    def render_all(self, suffixes: list[str]) -> dict[str, bytes]:
+        import vl_convert
+
+        svg = vl_convert.vegalite_to_svg(dict(self.spec), allowed_base_urls=[])
+        makers = {
+            ".svg": svg.encode,
+            ".png": lambda: vl_convert.svg_to_png(svg, ppi=300, scale=0.75),
+            ".pdf": lambda: vl_convert.svg_to_pdf(svg),
+        }
+        return {suffix: makers[suffix]() for suffix in suffixes}
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        files.write(path, self.render(files.suffix_of(path, "A figure", SUFFIXES)))
+
+    def __repr__(self) -> str:
+        return f"<{self.title}>"
+
+    def _repr_svg_(self) -> str:
+        return self.render(".svg").decode()

@@ -1,0 +1,165 @@
+"""A Table as plain text, Markdown, LaTeX and HTML."""
+
+import re
+import textwrap
+from collections.abc import Sequence
+from html import escape
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from analysis.rendering.table import Table
+
+
+def flat_headings(table: "Table") -> list[str]:
+    """Column headings with their group's name, for formats that have a single heading row."""
+    above = [label for label, span in table.groups for _ in range(span)] or [""] * len(table.columns)
+    return [": ".join(filter(None, pair)) for pair in zip(above, table.columns, strict=True)]
+
+
+def text(table: "Table") -> str:
+    widths = [max(map(len, column)) for column in zip(table.columns, *table.rows, strict=True)]
+    above, start = [], 0
+    for label, span in table.groups:
+        while sum(widths[start : start + span]) + 2 * (span - 1) < len(label):
+            widths[start : start + span] = [width + 1 for width in widths[start : start + span]]
+        room = sum(widths[start : start + span]) + 2 * (span - 1)
+above.append(f" {label} ".center(room, "-") if label and room > len(label) + 3 else label.center(room))
+        start += span
+    signs = {"l": "<", "c": "^", "r": ">"}
+
+    def line(cells: Sequence[str]) -> str:
+        parts = zip(cells, table.alignment, widths, strict=True)
+        return "  ".join(f"{cell:{signs[side]}{width}}" for cell, side, width in parts).rstrip()
+
+    total = sum(widths) + 2 * (len(widths) - 1)
+    lines = [table.title, "=" * total, *(["  ".join(above).rstrip()] if above else []), line(table.columns)]
+    for position, row in enumerate(table.rows):
+        lines += ["-" * total, line(row)] if position == 0 or position in table.rules else [line(row)]
+    lines.append("=" * total)
+    lines += [textwrap.fill(note, min(max(total, 80), 110), break_on_hyphens=False) for note in table.notes]
+    return "\n".join(lines) + "\n"
+
+
+def markdown(table: "Table") -> str:
+    def safe(cell: str) -> str:
+        return re.sub(r"([\\*_|<\[$`])", r"\\\1", cell).replace("\n", " ")
+
+    rule = "|" + "|".join({"l": ":--", "c": ":-:", "r": "--:"}[side] for side in table.alignment) + "|"
+    head, *body = ("| " + " | ".join(map(safe, row)) + " |" for row in [flat_headings(table), *table.rows])
+    return (
+        "\n\n".join([f"**{safe(table.title)}**", "\n".join([head, rule, *body]), *map(safe, table.notes)])
+        + "\n"
+    )
+
+
+_LATEX = str.maketrans(
+    {
+        **{sign: "\\" + sign for sign in "&%$#_{}"},
+        **{
+            "\\": r"\textbackslash{}",
+            "~": r"\textasciitilde{}",
+            "^": r"\textasciicircum{}",
+            "[": "{[}",
+            "]": "{]}",
+        },
+        **{"<": "$<$", ">": "$>$", "|": "$|$", "²": "$^2$", "±": r"$\pm$", "×": r"$\times$", "·": r"$\cdot$"},
+        **{
+            "Δ": r"$\Delta$",
+            "Γ": r"$\Gamma$",
+            "Ω": r"$\Omega$",
+            "ρ": r"$\rho$",
+            "χ": r"$\chi$",
+            "δ": r"$\delta$",
+        },
+    }
+)
+
+
+def _latex(cell: str) -> str:
+    cell = re.sub(r"(?<![\w%])-(?=\d)", "$-$", cell.translate(_LATEX))
+    return re.sub(r"\*+", lambda found: f"$^{{{found[0]}}}$", cell)
+
+
+def latex(table: "Table") -> str:
+    """A float that needs booktabs and graphicx. It shrinks if it is wider than the text."""
+
+    def row(cells: Sequence[str]) -> str:
+        return " & ".join(map(_latex, cells)) + r" \\"
+
+    body, start = [rf"\begin{{tabular}}{{{table.alignment}}}", r"\toprule"], 1
+    if table.groups:
+        body.append(
+            " & ".join(rf"\multicolumn{{{span}}}{{c}}{{{_latex(label)}}}" for label, span in table.groups)
+            + r" \\"
+        )
+        for label, span in table.groups:
+            body += [rf"\cmidrule(lr){{{start}-{start + span - 1}}}"] if label else []
+            start += span
+    body.append(row(table.columns))
+    for position, cells in enumerate(table.rows):
+        body += [r"\midrule", row(cells)] if position == 0 or position in table.rules else [row(cells)]
+    caption = re.sub(r"^Table A?\d+\. ", "", table.title)  # LaTeX numbers its own tables
+    return "\n".join(
+        [
+            r"% Needs \usepackage{booktabs,graphicx}",
+            r"\begin{table}[htbp]",
+            r"\centering\small",
+            rf"\caption{{{_latex(caption)}}}",
+            rf"\label{{tab:{table.name}}}",
+            r"\smallskip",
+            r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
+            *body,
+            r"\bottomrule",
+            r"\end{tabular}}",
+            r"\par\smallskip",
+            r"\parbox{\linewidth}{\footnotesize " + " ".join(map(_latex, table.notes)) + "}",
+            r"\end{table}",
+            "",
+        ]
+    )
+
+
+STYLE = """<style>
+.sh { margin: 1.6em 0; overflow-x: auto; }
+.sh table { border-collapse: collapse; border: 0; border-top: 2px solid; border-bottom: 2px solid;
+  font-variant-numeric: tabular-nums; font-size: .92em; }
+.sh th, .sh td { border: 0; padding: .15em .7em; white-space: nowrap; }
+.sh th.group { border-bottom: 1px solid; text-align: center; }
+.sh tr.rule td { border-top: 1px solid; }
+.sh .l { text-align: left; } .sh .c { text-align: center; } .sh .r { text-align: right; }
+.sh p { margin: .35em 0; max-width: 62em; font-size: .84em; opacity: .85; }
+.sh p.title { font-weight: 600; font-size: 1em; opacity: 1; }
+.sh svg { max-width: 100%; height: auto; }
+</style>"""
+
+
+def html(table: "Table") -> str:
+    def cells(tag: str, row: Sequence[str]) -> str:
+        pairs = zip(row, table.alignment, strict=True)
+        return "".join(f'<{tag} class="{side}">{_minus(escape(cell))}</{tag}>' for cell, side in pairs)
+
+    above = "".join(
+        f'<th colspan="{span}" class="{"group" if label else ""}">{escape(label)}</th>'
+        for label, span in table.groups
+    )
+    body = "".join(
+        f'<tr class="{"rule" if position == 0 or position in table.rules else ""}">{cells("td", row)}</tr>'
+        for position, row in enumerate(table.rows)
+    )
+    head = (f"<tr>{above}</tr>" if above else "") + f"<tr>{cells('th', table.columns)}</tr>"
+    notes = "".join(f"<p>{escape(note)}</p>" for note in table.notes)
+    title = f'<p class="title">{escape(table.title)}</p>'
+    return f'<div class="sh">{title}<table><thead>{head}</thead><tbody>{body}</tbody></table>{notes}</div>'
+
+
+def _minus(cell: str) -> str:
+    return re.sub(r"(?<![\w%])-(?=\d)", "−", cell)
+
+
+def page(title: str, body: str) -> str:
+    return (
+        f'<!doctype html>\n<html lang="en"><head><meta charset="utf-8"><title>{escape(title)}</title>{STYLE}'
+        "<style>body { font: 16px/1.45 Georgia, serif; max-width: 66em; margin: 2em auto; padding: 0 1em; }"
+        ".warning { background: #fff3cd; padding: .6em 1em; }</style>"
+        f"</head><body>{body}</body></html>\n"
+    )

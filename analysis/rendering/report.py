@@ -1,0 +1,54 @@
+"""One self-contained document with the runs' tables, figures and provenance."""
+
+import os
+from collections.abc import Sequence
+from html import escape
+from pathlib import Path
+
+from analysis.rendering import files, markup, word
+from analysis.studies.run import Run
+
+SUFFIXES = (".html", ".docx")
+
+
+def write_report(runs: Sequence[Run], path: str | os.PathLike[str]) -> None:
+    is_html = files.suffix_of(path, "The report", SUFFIXES) == ".html"
+    files.write(path, _html(runs) if is_html else _word(runs))
+
+
+def is_report_of(runs: Sequence[Run], path: Path) -> bool:
+    """Whether the HTML report at `path` shows exactly these runs."""
+    return path.is_file() and _signature(runs).encode() in path.read_bytes()
+
+
+def _signature(runs: Sequence[Run]) -> str:
+    return f"<!-- runs: {', '.join(f'{run.run_id} at {run.ran_at}' for run in runs)} -->"
+
+
+def _html(runs: Sequence[Run]) -> str:
+    links = "".join(f'<li><a href="#run{run.run_id}">{escape(run.heading)}</a></li>' for run in runs)
+    parts = [_signature(runs), "<h1>Spillhouse report</h1>", f"<ul>{links}</ul>"]
+    for run in runs:
+        parts.append(f'<h2 id="run{run.run_id}">{escape(run.heading)}</h2>')
+        parts += [f'<p class="warning">{escape(warning)}</p>' for warning in run.warnings]
+        parts += [f"<p>{escape(note)}</p>" for note in run.notes]
+        parts += [markup.html(table) for table in run.tables.values()]
+        parts += [
+            f'<div class="sh">{figure.render(".svg").decode()}</div>' for figure in run.figures.values()
+        ]
+        parts.append(markup.html(run.provenance()))
+    return markup.page("Spillhouse report", "\n".join(parts))
+
+
+def _word(runs: Sequence[Run]) -> bytes:
+    document = word.new_document()
+    for run in runs:
+        document.add_heading(run.heading, 1)
+        for text in [*run.warnings, *run.notes]:
+            word.add_text(document, text)
+        for table in run.tables.values():
+            word.add_table(document, table)
+        for figure in run.figures.values():
+            word.add_picture(document, figure.render(".png"))
+        word.add_table(document, run.provenance())
+    return word.as_bytes(document)

@@ -1,0 +1,19 @@
+"""The list of studies. Each is a folder whose `STUDY` reads a dataset and turns it into findings."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from warehouse.errors import unknown
+
+if TYPE_CHECKING:
+    from analysis.studies.study import Study
+
+STUDIES = {
+    "rd-spillovers": "International R&D spillovers (Gumprecht, Gumprecht and Müller 2003)",
+}
+
+
+def find(name: str) -> "Study":
+    if name not in STUDIES:
+        raise unknown("study", name, STUDIES)
+    return import_module(f"{__name__}.{name.replace('-', '_')}").STUDY

@@ -1,0 +1,25 @@
+"""Gumprecht, Gumprecht and Müller (2003): do trade partners' R&D stocks raise productivity?"""
+
+from analysis.studies.rd_spillovers import comparison, diagnostics, estimates, figures, models, sample
+from analysis.studies.rd_spillovers.options import Options
+from analysis.studies.study import Findings, Study
+
+
+def compute(data: sample.Sample, options: Options) -> Findings:
+    fits = models.regressions(data.panel, options)
+    tests = models.tests(data.panel, options)
+    tables = [
+        estimates.summary(data.panel),
+        *estimates.regression_tables(fits, options),
+        estimates.predictors(fits, options),
+        diagnostics.unit_roots(tests, options),
+        diagnostics.cointegration(tests, options),
+        diagnostics.by_country(tests, options),
+        diagnostics.stability(data.panel, fits, options),
+        comparison.table(fits, data, options),
+    ]
+    notes = [*data.notes, *comparison.reading(fits, tests, options)]
+    return Findings({**fits, **tests}, tables, figures.all_figures(data.panel, fits, options), notes)
+
+
+STUDY = Study(Options, ("country_year", "trade_flow", "rd_setting"), sample.read, compute)

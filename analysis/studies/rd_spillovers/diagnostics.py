@@ -1,0 +1,187 @@
+"""The tables of unit roots, cointegration and stability."""
+
+import numpy as np
+import pandas as pd
+
+from analysis.estimators.result import Result
+from analysis.rendering.table import MISSING, Table, number, p_value, records_of
+from analysis.studies.rd_spillovers.models import TITLES, UNIT_ROOT_CASES, estimators, remarks
+from analysis.studies.rd_spillovers.options import LABELS, Options
+from analysis.studies.study import Model, attempt
+from warehouse.errors import counted
+
+COINTEGRATION = {
+    "kao": {
+        "df_rho": "DF rho",
+        "df_t": "DF t",
+        "df_rho_star": "DF rho, modified",
+        "df_t_star": "DF t, modified",
+        "adf": "ADF",
+    },
+    "pedroni": {
+        "panel_v": "Panel v",
+        "panel_rho": "Panel rho",
+        "panel_pp": "Panel PP",
+        "panel_adf": "Panel ADF",
+        "group_rho": "Group rho",
+        "group_pp": "Group PP",
+        "group_adf": "Group ADF",
+    },
+    "engle_granger": {"fisher_chi2": "Fisher χ² of the countries' tests"},
+}
+ROUNDING, DRAWS = 0.0005, 100
+
+
+def _test(model: Model, statistic: str) -> dict[str, float | None]:
+    if isinstance(model, str) or np.isnan(model.statistics[statistic]):
+        return {"value": None, "p_value": None}
+    return {"value": model.statistics[statistic], "p_value": model.p_values[statistic]}
+
+
+def _cell(value: float | None, p: float | None) -> str:
+    return MISSING if value is None else f"{number(value, 2)} [{p_value(p)}]"
+
+
+def unit_roots(tests: dict[str, Model], options: Options) -> Table:
+    columns = [
+        ("", "levinlin"),
+        ("", "ips"),
+        ("", "madwu"),
+        ("_df_corrected", "ips"),
+        ("_df_corrected", "madwu"),
+    ]
+    cases = {"constant": "Level, constant", "trend": "Level, trend", "change": "Change, constant"}
+    rows, records = [], []
+    for variable in ["ln_tfp", *options.x]:
+        for position, (case, _, _) in enumerate(UNIT_ROOT_CASES):
+            found = [_test(tests[f"unit_root_{variable}_{case}{ending}"], name) for ending, name in columns]
+            rows.append(
+                ["" if position else LABELS[variable], cases[case], *(_cell(*f.values()) for f in found)]
+            )
+            records += [
+                {"variable": variable, "case": case, "df_correction": bool(ending), "statistic": name, **f}
+                for (ending, name), f in zip(columns, found, strict=True)
+            ]
+    own = [
+        note
+        for note in remarks({k: v for k, v in tests.items() if k.startswith("unit_root")})
+        if "df_correction" not in note
+    ]
+    return Table(
+        name="unit_roots",
+        title="Panel unit-root tests",
+        groups=[("", 2), ("Variance divisor T", 3), ("OLS divisor", 2)],
+        columns=["", "", "LLC", "IPS", "MW", "IPS", "MW"],
+        rows=rows,
+        records=records,
+        align="llr",
+        rules=[3, 6],
+        notes=[
+            f"Levin-Lin-Chu, Im-Pesaran-Shin and Maddala-Wu, with {counted(options.adf_lags, 'lag')} and p-values in brackets. "
+            "The null is a unit root in every country, and countries are taken to be independent. Divisor T follows "
+            "R's plm and rejects too often in short panels.",
+            *own,
+        ],
+    )
+
+
+def cointegration(tests: dict[str, Model], options: Options) -> Table:
+    rows, records = [], []
+    for key, statistics in COINTEGRATION.items():
+        for position, (statistic, label) in enumerate(statistics.items()):
+            found = _test(tests[key], statistic)
+            records.append({"test": key, "statistic": statistic, **found})
+            rows.append(
+                [
+                    "" if position else key.replace("_", "-").title(),
+                    label,
+                    number(found["value"], 2),
+                    p_value(found["p_value"]),
+                ]
+            )
+    return Table(
+        name="cointegration",
+        title="Cointegration tests",
+        columns=["Test", "", "Statistic", "p"],
+        rows=rows,
+        records=records,
+        align="llr",
+        rules=[5, 12],
+        notes=[
+            f"The null is no cointegration. ADF lags: {options.adf_lags}; Bartlett lags: {options.test_bartlett_lags}. "
+            "Panel v and χ² reject above, the others below. Kao's and Pedroni's statistics follow Stata's xtcointtest.",
+            *remarks({key: tests[key] for key in COINTEGRATION}),
+        ],
+    )
+
+
+def by_country(tests: dict[str, Model], options: Options) -> Table:
+    series = {LABELS[name]: f"unit_root_{name}_constant" for name in ["ln_tfp", *options.x]} | {
+        "Residual": "engle_granger"
+    }
+    records = [
+        {"country": row.pop("unit"), "series": label, **row}
+        for label, key in series.items()
+        if isinstance(model := tests[key], Result)
+        for row in records_of(model.details["units"])
+    ]
+    cells = {(r["country"], r["series"]): _cell(r["adf"], r["p_value"]) for r in records}
+    return Table(
+        name="adf_by_country",
+        title="ADF and Engle-Granger tests by country",
+        groups=[("", 1), ("ADF with a constant", 3), ("Engle-Granger", 1)],
+        columns=["Country", *series],
+        rows=[
+            [c, *(cells.get((c, label), MISSING) for label in series)]
+            for c in sorted({r["country"] for r in records})
+        ],
+        records=records,
+        notes=[
+            f"t statistics with {counted(options.adf_lags, 'lag')}, and MacKinnon's asymptotic p-values in brackets."
+        ],
+    )
+
+
+def stability(panel: pd.DataFrame, fits: dict[str, Model], options: Options) -> Table:
+    """How far the estimates move when the data move by no more than rounding to three decimals does."""
+    rng, methods = np.random.default_rng(options.seed), estimators(options)
+    fitted = {
+        key: fit
+        for key in ("within", "dols_corrected", "swamy", "rc_dols")
+        if isinstance(fit := fits[key], Result)
+    }
+    draws: dict[str, list[pd.Series]] = {key: [] for key in fitted}
+    logs = ["ln_tfp", "ln_sd", "ln_sf", "ln_sf_lp"]
+    for _ in range(DRAWS):
+        noisy = panel.copy()
+        noisy[logs] += rng.uniform(-ROUNDING, ROUNDING, (len(panel), len(logs)))
+        noisy["m_ln_sf"] = noisy.m_lag * noisy.ln_sf
+        for key in fitted:
+            if isinstance(refit := attempt(methods[key], noisy), Result):
+                draws[key].append(refit.coefficients[options.x])
+    records = [
+        {
+            "model": key,
+            "term": term,
+            "estimate": float(fit.coefficients[term]),
+            "low": float(low),
+            "high": float(high),
+        }
+        for key, fit in fitted.items()
+        for term, (low, high) in pd.DataFrame(draws[key], columns=options.x).quantile([0.05, 0.95]).items()
+    ]
+    cells = {
+        (r["model"], r["term"]): [number(r[part], 3) for part in ("estimate", "low", "high")] for r in records
+    }  # type: ignore[arg-type]
+    return Table(
+        name="stability",
+        title="Stability under rounding noise",
+        groups=[("", 1), *((LABELS[term], 3) for term in options.x)],
+        columns=["", *["Estimate", "5%", "95%"] * 2],
+        rows=[[TITLES[key], *(cell for term in options.x for cell in cells[key, term])] for key in fitted],
+        records=records,
+        notes=[
+            f"Quantiles over {DRAWS} refits in which simulated uniform noise of up to ±{ROUNDING} is added to the logs of "
+            "TFP and the stocks: about what rounding an index to three decimals does. This table is not in the paper."
+        ],
+    )

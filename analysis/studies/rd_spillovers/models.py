@@ -1,0 +1,95 @@
+"""Every regression and test of the study, by the name under which it is stored."""
+
+from collections.abc import Callable
+from functools import partial
+
+import pandas as pd
+
+from analysis.estimators.cointegrated import bias_corrected, dols, fmols
+from analysis.estimators.cointegration_tests import engle_granger, kao, pedroni
+from analysis.estimators.random_coefficients import swamy
+from analysis.estimators.result import Result
+from analysis.estimators.static import between, pooled, within
+from analysis.estimators.unit_roots import unit_root
+from analysis.studies.rd_spillovers.options import Options
+from analysis.studies.study import Model, attempt
+
+TITLES = {
+    "pooled": "Pooled",
+    "between": "Between",
+    "within": "Within",
+    "bias_corrected": "Bias-corrected",
+    "fmols": "FMOLS",
+    "dols_kao_as_coded": "DOLS, as Kao coded",
+    "dols_corrected": "DOLS, corrected",
+    "swamy": "Swamy",
+    "rc_dols": "Random-coefficient DOLS",
+}
+
+# The name's ending, whether the series is differenced, and the deterministic terms.
+UNIT_ROOT_CASES = (("constant", False, "constant"), ("trend", False, "trend"), ("change", True, "constant"))
+
+
+def estimators(options: Options) -> dict[str, Callable[[pd.DataFrame], Result]]:
+    kernel = {"bartlett_lags": options.bartlett_lags}
+    dynamic = {"lags": options.lags, "leads": options.leads, **kernel}
+    random = {"gamma": options.gamma, **kernel}
+    specifications: dict[str, tuple[Callable[..., Result], dict]] = {
+        "pooled": (pooled, {}),
+        "between": (between, {}),
+        "within": (within, {}),
+        "bias_corrected": (bias_corrected, kernel),
+        "fmols": (fmols, kernel),
+        "dols_kao_as_coded": (dols, {**dynamic, "form": "kao"}),
+        "dols_corrected": (dols, dynamic),
+        "swamy": (swamy, random),
+        "swamy_long_run": (swamy, {**random, "cov": "long-run"}),
+        "rc_dols": (swamy, {**random, **dynamic}),
+        "rc_dols_long_run": (swamy, {**random, **dynamic, "cov": "long-run"}),
+    }
+    return {
+        name: partial(estimator, unit="country", time="year", y="ln_tfp", x=options.x, **own)
+        for name, (estimator, own) in specifications.items()
+    }
+
+
+def regressions(panel: pd.DataFrame, options: Options) -> dict[str, Model]:
+    return {name: attempt(estimator, panel) for name, estimator in estimators(options).items()}
+
+
+def tests(panel: pd.DataFrame, options: Options) -> dict[str, Model]:
+    keys, variables = {"unit": "country", "time": "year"}, ["ln_tfp", *options.x]
+    levels = panel.set_index(["country", "year"])[variables]
+    previous = panel.assign(year=panel.year + 1).set_index(["country", "year"])[variables]
+    changes = (levels - previous.reindex(levels.index)).reset_index()
+    found = {}
+    for variable in variables:
+        for case, is_differenced, deterministics in UNIT_ROOT_CASES:
+            test = partial(
+                attempt,
+                unit_root,
+                changes if is_differenced else panel,
+                **keys,
+                y=variable,
+                lags=options.adf_lags,
+                deterministics=deterministics,
+            )
+            found[f"unit_root_{variable}_{case}"] = test()
+            found[f"unit_root_{variable}_{case}_df_corrected"] = test(df_correction=True)
+    equation = {**keys, "y": "ln_tfp", "x": options.x, "adf_lags": options.adf_lags}
+    found["engle_granger"] = attempt(engle_granger, panel, **equation)
+    found["kao"] = attempt(kao, panel, **equation, bartlett_lags=options.test_bartlett_lags)
+    found["pedroni"] = attempt(pedroni, panel, **equation, bartlett_lags=options.test_bartlett_lags)
+    return found
+
+
+def remarks(models: dict[str, Model]) -> list[str]:
+    """The models' own notes and failures, each once."""
+    texts = [
+        text
+        for name, model in models.items()
+        for text in (
+            [f"{TITLES.get(name, name)} is missing: {model}"] if isinstance(model, str) else model.notes
+        )
+    ]
+    return list(dict.fromkeys(texts))

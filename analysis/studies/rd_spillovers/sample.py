@@ -1,0 +1,95 @@
+"""Reads the regression panel, and says what did not make it in and why."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from analysis.studies.rd_spillovers.options import Options
+from warehouse.errors import SpillhouseError, counted, listing
+from warehouse.sql import Connection, scalar
+
+_REMEDIES = {
+    "ln_tfp": "TFP: load it (`spillhouse load pwt`), and check that it covers the base year",
+    "ln_sd": "a domestic stock in the base year: set base_year to a year that the stocks cover",
+    "ln_sf": "a foreign stock: load bilateral trade that covers the base year, or supply foreign_rd_stock",
+    "ln_sf_lp": "the LP foreign stock: it needs bilateral trade and every partner's gdp_current_usd_m",
+    "m_lag": "the previous year's import share: load imports_to_gdp, or set the option foreign=ln_sf",
+}
+
+
+@dataclass(frozen=True)
+class Sample:
+    """`panel` has the countries with at least one complete row."""
+
+    panel: pd.DataFrame
+    is_supplied: bool
+    notes: list[str]
+
+
+def read(con: Connection, options: Options) -> Sample:
+    panel = con.sql("select * from rd_panel order by country, year").df()
+    if panel.empty:
+        raise SpillhouseError(
+            "It has no R&D stocks. Load R&D spending (`spillhouse load oecd-rd` or `wdi`), or your own "
+            "domestic_rd_stock (`spillhouse load table country_year`); and check --dataset, first_year and last_year."
+        )
+    present = sorted(set(panel.country))
+    if absent := [code for code in (*options.countries, *options.figure_countries) if code not in present]:
+        raise SpillhouseError(
+            f"It has no R&D stock for {listing(absent)}. Choose from: {listing(present, 60)}."
+        )
+    if options.countries:
+        panel = panel[panel.country.isin(options.countries)]
+    needed = ["ln_tfp", "ln_sd", *(["ln_sf", "m_lag"] if options.foreign == "m_ln_sf" else [options.foreign])]
+    complete = panel[needed].notna().all(axis=1)
+    if not complete.any():
+        scarcest = panel[needed].count().idxmin()
+        raise SpillhouseError(f"No row of rd_panel is complete. Most lack {_REMEDIES[scarcest]}.")
+
+    kept = panel.country.isin(panel.country[complete])
+    years = panel.year[complete]
+    notes = [
+        f"The sample has {complete.sum():,} country-years: {panel.country[kept].nunique()} countries, "
+        f"{years.min()} to {years.max()}."
+    ]
+    if not kept.all():
+        lacking = panel[~kept].groupby("country")[needed].count().idxmin(axis=1)
+        reasons = [f"{listing(codes.index, 60)} (no {column})" for column, codes in lacking.groupby(lacking)]
+        notes.append(
+            f"Left out for want of a complete row (an index also needs its base year): {'; '.join(reasons)}."
+        )
+    if incomplete := int((kept & ~complete).sum()):
+        notes.append(f"{counted(incomplete, 'row')} of the sample's countries lack a variable.")
+    panel = panel[kept].reset_index(drop=True)
+    countries = list(panel.country.unique())
+    built = "select count(*) from rd_index where list_contains(?, country) and domestic_rd_stock is not null and not (is_domestic_supplied and is_foreign_supplied)"
+    is_supplied = not scalar(con, built, countries)
+    return Sample(panel, is_supplied, notes + ([] if is_supplied else _how_stocks_were_built(con, countries)))
+
+
+def _how_stocks_were_built(con: Connection, countries: list[str]) -> list[str]:
+    base_year = scalar(con, "select base_year from rd_index limit 1")
+    notes = [f"Stocks built by the views are indices with {base_year} = 1."]
+    filled = "select count(*) from rd_spending where is_interpolated and list_contains(?, country)"
+    if years := scalar(con, filled, countries):
+        notes.append(f"R&D spending was interpolated in {counted(years, 'country-year')} (see rd_spending).")
+    cut = """
+        select list(distinct country order by country) from rd_spending anti join rd_stock using (country, year)
+        where list_contains(?, country)
+    """
+    if short := scalar(con, cut, countries):
+        notes.append(
+            f"Gaps in R&D spending shorten the stocks of {listing(short, 60)}; the setting max_gap_years fills gaps."
+        )
+    changing = """
+        select count(*) from (
+            select country from foreign_rd_stock where list_contains(?, country) and not is_supplied
+            group by country having min(partners) < max(partners)
+        )
+    """
+    if number := scalar(con, changing, countries):
+        notes.append(
+            f"For {number} of the countries the number of partners changes over time, which by itself moves the "
+            "foreign stock (see foreign_rd_stock.partners and the setting constant_partners)."
+        )
+    return notes

@@ -1,0 +1,101 @@
+"""What a study is, and how one is run: read, close, compute, then write briefly."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import asdict, dataclass, field
+from typing import Annotated, Any, TypeVar
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError
+
+from analysis.estimators.result import EstimationError, Result
+from analysis.rendering.figure import Figure
+from analysis.rendering.table import Table
+from analysis.studies import STUDIES, find
+from warehouse import runs, schema, settings
+from warehouse.connection import Location, reading, writing
+from warehouse.errors import SpillhouseError, unknown
+from warehouse.sql import Connection
+
+T = TypeVar("T")
+
+# A result, or the reason that there is none.
+Model = Result | str
+
+# On the command line a list is comma-separated.
+Listed = Annotated[
+    tuple[T, ...],
+    BeforeValidator(
+        lambda v: [part.strip() for part in v.split(",") if part.strip()] if isinstance(v, str) else v
+    ),
+]
+
+
+class StudyOptions(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, use_attribute_docstrings=True)
+
+
+@dataclass(frozen=True)
+class Findings:
+    models: Mapping[str, Model]
+    tables: Sequence[Table]
+    figures: Sequence[Figure]
+    notes: Sequence[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Study:
+    """`tables` are those under the views that `read` queries: a change in one puts a run out of date."""
+
+    options: type[StudyOptions]
+    tables: tuple[str, ...]
+    read: Callable[[Connection, Any], Any]
+    compute: Callable[[Any, Any], Findings]
+
+    def parse(self, given: Mapping[str, Any]) -> StudyOptions:
+        for name in given:
+            if name in settings.columns():
+                raise SpillhouseError(
+                    f"{name} is a setting of the dataset, since the views use it too. Change it with "
+                    f"`spillhouse settings --set {name}={given[name]}`, or under [settings] in a project file."
+                )
+            if name not in self.options.model_fields:
+                raise unknown("option", name, self.options.model_fields)
+        try:
+            return self.options(**given)
+        except ValidationError as error:
+            problem = error.errors()[0]
+            raise SpillhouseError(
+                f"Option {problem['loc'][0]} cannot be '{problem['input']}'. {problem['msg']}."
+            ) from None
+
+
+def attempt(estimator: Callable[..., Result], *arguments: Any, **options: Any) -> Model:
+    try:
+        return estimator(*arguments, **options)
+    except EstimationError as error:
+        return str(error)
+
+
+def execute(where: Location, name: str, given: Mapping[str, Any], remarks: Sequence[str] = ()) -> int:
+    """Run a study and store it. `remarks` are shown before its own notes. Returns the run's number."""
+    study = find(name)
+    options = study.parse(given)
+    with reading(where) as con:
+        inputs = runs.inputs(con, where.dataset, study.tables)
+        is_simulated = schema.datasets(con)[where.dataset]
+        try:
+            data = study.read(con, options)
+        except SpillhouseError as error:
+            raise SpillhouseError(f"{name} cannot run on dataset {where.dataset}. {error}") from None
+    findings = study.compute(data, options)
+    outputs: list[Table | Figure] = [*findings.tables, *findings.figures]
+    if is_simulated:
+        outputs = [output.as_simulated() for output in outputs]
+    stated = options.model_dump(mode="json")
+    head = {"dataset": where.dataset, "study": name, "title": STUDIES[name], "options": stated}
+    head |= {"seed": stated.get("seed"), "remarks": list(remarks), "notes": list(findings.notes)}
+    models = {
+        key: model if isinstance(model, str) else model.to_dict() for key, model in findings.models.items()
+    }
+    stored = [("table" if isinstance(output, Table) else "figure", asdict(output)) for output in outputs]
+    with writing(where) as con:
+        return runs.store(con, head, inputs, models, stored)

@@ -1,0 +1,3 @@
+from spillhouse.cli import main
+
+main()

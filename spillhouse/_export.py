@@ -1,0 +1,162 @@
+"""Query results as files and streams. A value that a format cannot hold is refused, never altered."""
+
+import csv
+import json
+import math
+import os
+import re
+from collections.abc import Iterator
+from datetime import date, time
+from decimal import Decimal
+from pathlib import Path
+from typing import IO, Any
+
+from analysis.rendering import files
+from spillhouse import _queries
+from warehouse import dictionary
+from warehouse.errors import SpillhouseError
+from warehouse.sql import Connection
+
+SUFFIXES = (".csv", ".tsv", ".json", ".parquet", ".xlsx", ".dta")
+_EXCEL_ROWS, _EXCEL_CHARACTERS, _EXACT_INTEGER = 1_048_575, 32_767, 2**53
+
+
+def export(con: Connection, sql: str, path: str | os.PathLike[str], is_simulated: bool) -> None:
+    suffix = files.suffix_of(path, "A query's result", SUFFIXES)
+    label = files.SIMULATED if is_simulated else ""
+    cursor = _queries.run(con, sql)
+    with files.replacing(path) as draft:
+        if suffix in (".parquet", ".xlsx", ".dta"):
+            {".parquet": _parquet, ".xlsx": _excel, ".dta": _stata}[suffix](cursor, draft, label)
+        else:
+            with draft.open("w", encoding="utf-8", newline="") as stream:
+                write_text(cursor, stream, suffix[1:])
+
+
+def column_names(cursor: Connection) -> list[str]:
+    return _queries.distinct_names([column[0] for column in cursor.description])
+
+
+def _rows(cursor: Connection) -> Iterator[tuple[Any, ...]]:
+    while rows := cursor.fetchmany(50_000):
+        yield from rows
+
+
+def write_text(cursor: Connection, stream: IO[str], form: str) -> None:
+    """Stream the rows as csv, tsv or json."""
+    names = column_names(cursor)
+    if form == "json":
+        stream.write("[")
+        for number, row in enumerate(_rows(cursor)):
+            stream.write(
+                (",\n " if number else "") + json.dumps(_for_json(dict(zip(names, row, strict=True))))
+            )
+        stream.write("]\n")
+    else:
+        writer = csv.writer(stream, delimiter="\t" if form == "tsv" else ",", lineterminator="\n")
+        writer.writerow(names)
+        writer.writerows(_rows(cursor))
+
+
+def _for_json(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {str(key): _for_json(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_for_json(item) for item in value]
+    if isinstance(value, float | Decimal):
+        return float(value) if math.isfinite(value) else None
+    if isinstance(value, date | time):
+        return value.isoformat()
+    return value if value is None or isinstance(value, str | int) else str(value)
+
+
+def _parquet(cursor: Connection, path: Path, label: str) -> None:
+    import pyarrow.parquet as pq
+
+    names, batches = column_names(cursor), cursor.to_arrow_reader()
+    schema = batches.schema.empty_table().rename_columns(names).schema
+    with pq.ParquetWriter(
+        path, schema.with_metadata({"note": label}) if label else schema, compression="zstd"
+    ) as writer:
+        for batch in batches:
+            writer.write_batch(batch.rename_columns(names))
+
+
+def _excel(cursor: Connection, path: Path, label: str) -> None:
+    import xlsxwriter
+
+    names, rows = column_names(cursor), cursor.fetchmany(_EXCEL_ROWS + 1)
+    if len(rows) > _EXCEL_ROWS:
+        raise SpillhouseError(
+            f"An Excel sheet holds {_EXCEL_ROWS:,} rows and the result has more. Use .csv, .parquet or .dta."
+        )
+    options = {
+        "strings_to_formulas": False,
+        "strings_to_urls": False,
+        "nan_inf_to_errors": True,
+        "remove_timezone": True,
+    }
+    with path.open("wb") as stream, xlsxwriter.Workbook(stream, {**options, "constant_memory": True}) as book:
+        sheet, day = book.add_worksheet(label or "Result"), book.add_format({"num_format": "yyyy-mm-dd"})
+        moment = book.add_format({"num_format": "yyyy-mm-dd hh:mm:ss"})
+        sheet.set_column(0, len(names) - 1, 16)
+        sheet.freeze_panes(1, 0)
+        sheet.write_row(0, 0, names, book.add_format({"bold": True}))
+        for line, row in enumerate(rows, start=1):
+            for position, value in enumerate(row):
+                if isinstance(value, date) and value.year >= 1900:
+                    sheet.write_datetime(line, position, value, day if type(value) is date else moment)
+                elif isinstance(value, float | Decimal) or (isinstance(value, int) and abs(value) < 10**15):
+                    sheet.write(line, position, value)
+                elif value is not None:
+                    if len(str(value)) > _EXCEL_CHARACTERS:
+                        raise SpillhouseError(
+                            f"A value of {names[position]} is too long for an Excel cell. Use .csv or .parquet."
+                        )
+                    sheet.write_string(line, position, str(value))
+
+
+def _stata(cursor: Connection, path: Path, label: str) -> None:
+    import pyarrow as pa
+
+    names = column_names(cursor)
+    table, columns, dates = cursor.to_arrow_table(), {}, {}
+    for name, column in zip(names, table.columns, strict=True):
+        if not re.fullmatch(r"[^\W\d]\w{0,31}", name):
+            raise SpillhouseError(
+                f"'{name}' cannot name a Stata variable. Give it a plain name of up to 32 characters with AS."
+            )
+        kind = column.type
+        if pa.types.is_date(kind) or pa.types.is_timestamp(kind):
+            columns[name], dates[name] = (
+                column.cast(pa.timestamp("us")),
+                "td" if pa.types.is_date(kind) else "tc",
+            )
+        elif (
+            pa.types.is_integer(kind)
+            or pa.types.is_floating(kind)
+            or pa.types.is_decimal(kind)
+            or pa.types.is_boolean(kind)
+        ):
+            columns[name] = column.cast(pa.float64(), safe=False)
+            size = abs(columns[name].to_numpy(zero_copy_only=False))
+            if (size >= (math.inf if pa.types.is_floating(kind) else _EXACT_INTEGER)).any():
+                raise SpillhouseError(
+                    f"{name} holds a number that Stata cannot store exactly. Cast it to varchar in the query."
+                )
+            if pa.types.is_integer(kind) and (size < 2e9).all():
+                columns[name] = column.cast(pa.int32())
+        else:
+            columns[name] = pa.array(
+                ["" if value is None else str(value) for value in column.to_pylist()], pa.string()
+            )
+    # A name that means different things in different tables gets no label.
+    meanings: dict[str, set[str]] = {}
+    for relation in dictionary.relations().values():
+        for entry in relation.columns.values():
+            meanings.setdefault(entry.name, set()).add(entry.comment)
+    labels = {name: min(meanings[name])[:80] for name in names if len(meanings.get(name, ())) == 1}
+    frame = pa.table(columns).to_pandas()
+    frame.to_stata(
+        path, write_index=False, version=118, convert_dates=dates, variable_labels=labels, data_label=label
+    )

@@ -1,0 +1,153 @@
+"""The project file: its fields, and their checks before any work starts."""
+
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from analysis import studies
+from etl import sources
+from etl.options import Options
+from warehouse import schema, settings
+from warehouse.errors import SpillhouseError, unknown
+
+FORMAT = 1
+
+
+class _Strict(BaseModel):
+    model_config = ConfigDict(extra="forbid", strict=True)
+
+
+class LoadEntry(_Strict):
+    source: str
+    path: str | list[str]
+    dataset: str | None = None
+    table: str | None = None
+    map: dict[str, str] = {}
+    sheet: str | None = None
+    from_table: str | None = None
+    encoding: str | None = None
+    decimal: str = "."
+    date_format: str | None = None
+    skip_unknown_countries: bool = False
+    overwrite: bool = False
+
+    @property
+    def paths(self) -> list[str]:
+        return [self.path] if isinstance(self.path, str) else self.path
+
+    @property
+    def options(self) -> Options:
+        return Options(**self.model_dump(exclude={"source", "path", "dataset"}))
+
+
+class RunEntry(_Strict):
+    study: str
+    name: str | None = Field(None, pattern=r"^\w[\w.-]*$")
+    dataset: str | None = None
+    options: dict[str, Any] = {}
+    notes: list[str] = []
+
+    @property
+    def folder(self) -> str:
+        return self.name or self.study
+
+
+class Project(_Strict):
+    format: int = FORMAT
+    dataset: str = "main"
+    simulated: bool = False
+    settings: dict[str, Any] = {}
+    load: list[LoadEntry] = []
+    run: list[RunEntry] = []
+
+    def dataset_of(self, entry: LoadEntry | RunEntry) -> str:
+        return entry.dataset or self.dataset
+
+    @property
+    def datasets(self) -> list[str]:
+        entries: list[LoadEntry | RunEntry] = [*self.load, *self.run]
+        return list(dict.fromkeys(map(self.dataset_of, entries))) or [self.dataset]
+
+    def settings_of(self, dataset: str) -> dict[str, Any]:
+        """The values under [settings], and over them those under [settings.DATASET]."""
+        shared = {name: value for name, value in self.settings.items() if not isinstance(value, dict)}
+        own = self.settings.get(dataset)
+        return settings.parse(shared | (own if isinstance(own, dict) else {}))
+
+
+def read(path: Path, dataset: str | None = None) -> Project:
+    """`dataset` takes the place of the file's own default dataset."""
+    try:
+        content = path.read_bytes()
+        is_utf16 = content[:2] in (b"\xff\xfe", b"\xfe\xff")
+        fields = tomllib.loads(content.decode("utf-16" if is_utf16 else "utf-8-sig"))
+    except OSError as error:
+        raise SpillhouseError(
+            f"The project file {path} cannot be read ({error.strerror}). Check the path."
+        ) from None
+    except UnicodeError:
+        raise SpillhouseError(f"{path} is not UTF-8 text. Save it as UTF-8.") from None
+    except tomllib.TOMLDecodeError as error:
+        hint = (
+            " Write Windows paths with / or in single quotes."
+            if "escape" in str(error).lower() or "hex" in str(error)
+            else ""
+        )
+        raise SpillhouseError(f"{path} is not valid TOML: {error}.{hint}") from None
+    if isinstance(fields.get("format"), int) and fields["format"] > FORMAT:
+        raise SpillhouseError(
+            f"{path} has format {fields['format']}, from a newer Spillhouse. Upgrade Spillhouse to build it."
+        )
+    try:
+        project = Project(**fields | ({"dataset": dataset} if dataset else {}))
+        _check(project)
+    except ValidationError as error:
+        raise SpillhouseError(f"{path}: {_explain(error)}") from None
+    except SpillhouseError as error:
+        raise SpillhouseError(f"{path}: {error}") from None
+    return project
+
+
+def _explain(error: ValidationError) -> str:
+    problem = min(error.errors(), key=lambda found: found["type"] != "extra_forbidden")
+    section, *rest = problem["loc"]
+    if section in ("load", "run") and rest and isinstance(rest[0], int):
+        place, model = (
+            f"in [[{section}]] number {rest[0] + 1}, ",
+            LoadEntry if section == "load" else RunEntry,
+        )
+        key = str(rest[1] if rest[1:] else section)
+    else:
+        place, model, key = "", Project, str(section)  # type: ignore[assignment]
+    if problem["type"] == "extra_forbidden":
+        return f"{place}{unknown('key', key, model.model_fields)}".replace(", There", ", there")
+    if key in ("load", "run"):
+        return f"write each {key} under its own [[{key}]] heading, with two brackets."
+    return (
+        f"{place}'{key}' is missing."
+        if problem["type"] == "missing"
+        else f"{place}'{key}': {problem['msg']}."
+    )
+
+
+def _check(project: Project) -> None:
+    if not project.load and not project.run:
+        raise SpillhouseError("it has no [[load]] and no [[run]]. See examples/coe-helpman.toml.")
+    for name, value in project.settings.items():
+        if isinstance(value, dict) and name not in project.datasets:
+            raise unknown("dataset in this project named", name, project.datasets)
+    for dataset in project.datasets:
+        schema.check_dataset_name(dataset)
+        project.settings_of(dataset)
+    for entry in project.load:
+        sources.module(entry.source)
+        entry.options.stated()
+    folders = [entry.folder for entry in project.run]
+    for run in project.run:
+        studies.find(run.study).parse(run.options)
+        if folders.count(run.folder) > 1:
+            raise SpillhouseError(
+                f"two runs would write to the folder '{run.folder}'. Give each its own name."
+            )

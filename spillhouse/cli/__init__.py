@@ -1,0 +1,24 @@
+"""The command line. Its modules import nothing heavy until a command runs, so that --help is quick."""
+
+import io
+import sys
+
+from spillhouse._shadowing import hidden_package
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    if problem := hidden_package():
+        print(f"Error: {problem}", file=sys.stderr)
+        sys.exit(2)
+
+    from spillhouse.cli.commands import app
+    from warehouse.errors import SpillhouseError
+
+    try:
+        app(prog_name="spillhouse")
+    except SpillhouseError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2)

@@ -1,0 +1,39 @@
+"""The list of commands."""
+
+from typing import Annotated
+
+import typer
+
+from spillhouse.cli import data, estimate, query, research
+from spillhouse.cli.common import new_app
+
+app = new_app("A research data platform for the economics of innovation. Start with `spillhouse demo`.")
+app.command()(research.demo)
+app.command()(research.build)
+app.command(epilog=data.SOURCE_LIST)(data.load)
+app.command()(data.unload)
+app.command()(query.sql)
+app.command(epilog=research.STUDY_LIST)(research.run)
+app.add_typer(estimate.app, name="estimate")
+app.command()(research.report)
+app.command("app")(research.browse)
+app.command()(data.status)
+app.command()(data.settings)
+app.command()(query.describe)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"spillhouse {version('spillhouse')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    pass

@@ -1,0 +1,85 @@
+"""Options and output that several commands share."""
+
+import sys
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from warehouse.errors import SpillhouseError
+
+Db = Annotated[
+    Path | None,
+    typer.Option(metavar="FILE", help="The warehouse. Default: $SPILLHOUSE_DB, or spillhouse.duckdb."),
+]
+Dataset = Annotated[str, typer.Option(metavar="NAME", help="The dataset, a schema of the warehouse.")]
+Sheet = Annotated[str | None, typer.Option(metavar="NAME", help="The workbook's sheet, if several fit.")]
+Encoding = Annotated[
+    str | None, typer.Option(metavar="NAME", help="The text's encoding, if not Unicode: cp1252, ...")
+]
+Decimal = Annotated[str, typer.Option(metavar="MARK", help="The decimal mark: . or ,")]
+
+
+def new_app(about: str) -> typer.Typer:
+    return typer.Typer(
+        help=about,
+        no_args_is_help=True,
+        add_completion=False,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+    )
+
+
+def help_list(title: str, entries: Mapping[str, str]) -> str:
+    """A block for an epilog; the first line stops it from being re-wrapped."""
+    return "\n".join(["\b", f"{title}:", *(f"  {name:<15}{about}" for name, about in entries.items())])
+
+
+def warn(message: str) -> None:
+    print(message, file=sys.stderr)
+
+
+def pairs(option: str, texts: Iterable[str]) -> dict[str, str]:
+    found: dict[str, str] = {}
+    for text in texts:
+        name, sign, value = (part.strip() for part in text.partition("="))
+        if not (name and sign):
+            raise SpillhouseError(f"{option} takes name=value, not '{text}'.")
+        if name in found:
+            raise SpillhouseError(f"{option} names '{name}' twice. Give it once.")
+        found[name] = value
+    return found
+
+
+def print_grid(names: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:
+    """Long cells wrap to the terminal and are never cut. Without a terminal each row stays on one line."""
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    def cell(value: Any) -> Text:
+        if value is None:
+            return Text("NULL", style="dim")
+        return Text(f"{value:.10g}" if isinstance(value, float) else str(value))
+
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for position, name in enumerate(names):
+        is_number = any(type(row[position]) in (int, float) for row in rows)
+        table.add_column(Text(name), justify="right" if is_number else "left", overflow="fold")
+    for row in rows:
+        table.add_row(*map(cell, row))
+    console = Console()
+    # Too many columns would be squeezed to nothing, so then the lines run on.
+    if not console.is_terminal or console.width < 12 * len(names):
+        console = Console(width=100_000)
+    console.print(table)
+
+
+def print_records(rows: Sequence[Mapping[str, Any]]) -> None:
+    if rows:
+        print_grid(list(rows[0]), [list(row.values()) for row in rows])
+    else:
+        print("none")

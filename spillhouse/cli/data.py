@@ -1,0 +1,132 @@
+"""Commands that load data and look after the warehouse."""
+
+from typing import Annotated
+
+import typer
+
+import spillhouse
+from etl.sources import SOURCES
+from spillhouse.cli.common import Dataset, Db, Decimal, Encoding, Sheet, help_list, pairs, print_records
+
+SOURCE_LIST = help_list("Sources", {name: source.title for name, source in SOURCES.items()})
+
+
+def load(
+    source: Annotated[str, typer.Argument(metavar="SOURCE", help="One of the sources below.")],
+    paths: Annotated[
+        list[str],
+        typer.Argument(
+            metavar="PATH...",
+            help="Files, folders, archives or a SQLAlchemy address. For `table`, our table's name comes first.",
+        ),
+    ],
+    map_: Annotated[
+        list[str] | None,
+        typer.Option("--map", metavar="OURS=THEIRS,...", help="For `table`: your names for our columns."),
+    ] = None,
+    sheet: Sheet = None,
+    from_table: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The table to read from a database.")
+    ] = None,
+    encoding: Encoding = None,
+    decimal: Decimal = ".",
+    date_format: Annotated[
+        str | None, typer.Option(metavar="FORM", help="The form of dates, if not ISO: %d/%m/%Y, ...")
+    ] = None,
+    skip_unknown_countries: Annotated[
+        bool,
+        typer.Option(
+            "--skip-unknown-countries", help="For `table`: set aside rows whose country is not ISO's."
+        ),
+    ] = False,
+    overwrite: Annotated[
+        bool, typer.Option("--overwrite", help="Win where another load gave other values.")
+    ] = False,
+    simulated: Annotated[bool, typer.Option("--simulated", help="Mark the dataset as simulated.")] = False,
+    db: Db = None,
+    dataset: Dataset = "main",
+) -> None:
+    """Check a provider's files, or your own table, and load them."""
+    table = paths.pop(0) if source == "table" else None
+    if source == "table" and not paths:
+        raise spillhouse.SpillhouseError(
+            "Name our table and then your file: spillhouse load table country_year FILE."
+        )
+    result = spillhouse.connect(db, dataset).load(
+        source,
+        *paths,
+        table=table,
+        map=pairs("--map", [pair for text in map_ or [] for pair in text.split(",")]),
+        sheet=sheet,
+        from_table=from_table,
+        encoding=encoding,
+        decimal=decimal,
+        date_format=date_format,
+        skip_unknown_countries=skip_unknown_countries,
+        overwrite=overwrite,
+        simulated=simulated,
+    )
+    print(result)
+
+
+def unload(
+    load_id: Annotated[int, typer.Argument(help="As `spillhouse status` lists it.")], db: Db = None
+) -> None:
+    """Take a load's rows out again."""
+    spillhouse.connect(db).unload(load_id)
+    print(f"Took out load {load_id}.")
+
+
+def status(
+    db: Db = None,
+    dataset: Annotated[str | None, typer.Option(metavar="NAME", help="Only this dataset.")] = None,
+) -> None:
+    """List the loads, and say which runs are out of date."""
+    warehouse = spillhouse.connect(db, dataset or "main")
+    label = "dataset || case when is_simulated then ' (simulated)' else '' end"
+    loads = warehouse.query(
+        f"""
+        select load_id, {label} as dataset, source, request, rows_kept, rows_set_aside, loaded_at
+        from meta.load join meta.dataset using (dataset)
+        where is_current and load.dataset = coalesce(?, load.dataset) order by load_id
+        """,
+        [dataset],
+    )
+    print("Loads")
+    print_records(loads.to_dict("records"))
+    print("\nRuns")
+    print_records(
+        [
+            {
+                "run_id": run.run_id,
+                "dataset": run.dataset + (" (simulated)" if run.is_simulated else ""),
+                "study": run.study,
+                "ran_at": run.ran_at,
+                "state": f"out of date: {run.changes}" if run.changes else "up to date",
+            }
+            for run in warehouse.runs().itertuples()
+            if dataset in (None, run.dataset)
+        ]
+    )
+
+
+def settings(
+    set_: Annotated[
+        list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="A new value; null clears it.")
+    ] = None,
+    db: Db = None,
+    dataset: Dataset = "main",
+) -> None:
+    """Show or change the parameters of a dataset's views."""
+    from warehouse.settings import columns
+
+    warehouse, changes = spillhouse.connect(db, dataset), pairs("--set", set_ or [])
+    if changes:
+        warehouse.configure(**changes)
+    values = {name: value for name, value in warehouse.settings().items() if name in changes or not changes}
+    print_records(
+        [
+            {"setting": name, "value": value, "about": columns()[name][1].about}
+            for name, value in values.items()
+        ]
+    )
