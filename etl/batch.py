@@ -21,9 +21,7 @@ Fields = Mapping[str, Field]
 
 
 class Batch:
-    def __init__(
-        self, con: Connection, files: Sequence[File], options: Options, report: Callable[[str], None]
-    ) -> None:
+    def __init__(self, con: Connection, files: Sequence[File], options: Options, report: Callable[[str], None]) -> None:
         self.con, self.files, self.options, self.report = con, files, options, report
         self.staged: list[Staged] = []
         self.tables: dict[str, str] = {}
@@ -38,9 +36,7 @@ class Batch:
 
     def columns(self, rows: str) -> list[str]:
         """The columns of `rows`, less those that trace it."""
-        return [
-            name for name in self.con.sql(f"select * from {rows}").columns if name not in ("_file", "_row")
-        ]
+        return [name for name in self.con.sql(f"select * from {rows}").columns if name not in ("_file", "_row")]
 
     def layout(self, file: File, fields: Fields, *, bare_means_unquoted: bool = False) -> Layout:
         return reading.layout(file, needed(fields), self.options, bare_means_unquoted=bare_means_unquoted)
@@ -87,9 +83,7 @@ class Batch:
     def reject(self, rows: str, condition: str, field: str, complaint: str) -> None:
         """Stop the load at the first row that meets `condition`. `complaint` may name its columns in braces."""
         for row in records(self.con, f"select * from {rows} where {condition} order by _file, _row limit 1"):
-            raise SpillhouseError(
-                f"{self.staged[row['_file']].where(row['_row'], field)}: {complaint.format(**row)}"
-            )
+            raise SpillhouseError(f"{self.staged[row['_file']].where(row['_row'], field)}: {complaint.format(**row)}")
 
     def unique(self, rows: str, key: Sequence[str]) -> str:
         """Set exact repeats aside. Two rows with one key and different values stop the load."""
@@ -108,17 +102,17 @@ class Batch:
             return rows
         self.con.execute(f"""
             create temp table {repeats} as
-            select *, first_value(suspect) over (partition by {names(key)} order by _file, _row) as _first
-            from (select * from {rows} where {digest} in (from {suspects})) as suspect
-            qualify (_file, _row) > (_first._file, _first._row)
+            select * from (
+                select *, first_value(suspect) over (partition by {names(key)} order by _file, _row) as _first
+                from (select * from {rows} where {digest} in (from {suspects})) as suspect
+            )
+            where (_file, _row) > (_first._file, _first._row)
         """)
         for name in self.columns(rows):
             differs = f"{quoted(name)} is distinct from _first.{quoted(name)}"
             if not name.endswith("_code") or name.removesuffix("_code") not in self.columns(rows):
                 self._refuse_contradiction(repeats, differs, name, key)
-        self.set_aside(
-            self.view(f"select * exclude (_first) from {repeats}"), "true", "repeats an earlier row"
-        )
+        self.set_aside(self.view(f"select * exclude (_first) from {repeats}"), "true", "repeats an earlier row")
         return self.view(f"select * from {rows} anti join {repeats} using (_file, _row)")
 
     def _refuse_contradiction(self, repeats: str, differs: str, name: str, key: Sequence[str]) -> None:
@@ -127,8 +121,8 @@ class Batch:
             first, identity = row["_first"], ", ".join(f"{column} {row[column]}" for column in key)
             raise SpillhouseError(
                 f"{self.staged[row['_file']].where(row['_row'], name)}: {identity} has {name} = {row[name]} here, but "
-                f"{first[name]} in {self.staged[first['_file']].where(first['_row'])} ({counted(row['_total'], 'such repeat')} "
-                "in all). Keep one row for each."
+                f"{first[name]} in {self.staged[first['_file']].where(first['_row'])} "
+                f"({counted(row['_total'], 'such repeat')} in all). Keep one row for each."
             )
 
     def write(self, table: str, query: str, *, is_grouped: bool = False) -> str:

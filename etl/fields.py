@@ -104,19 +104,24 @@ class Field:
             return f"{shown} is neither true nor false. Write true, false, 1 or 0."
         other = "," if options.decimal == "." else "."
         if re.fullmatch(r"\s*[-+]?[\d.,]*\d[\d.,]*\s*", text, re.ASCII) and other in text:
-            return f"{shown} is not a plain number. If '{other}' is the decimal mark add --decimal '{other}'; remove thousands separators."
-        if not re.fullmatch(
-            r"\s*[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?\s*", text.replace(",", "."), re.ASCII | re.I
-        ):
+            return (
+                f"{shown} is not a plain number. If '{other}' is the decimal mark add --decimal '{other}'; remove "
+                "thousands separators."
+            )
+        if not re.fullmatch(r"\s*[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?\s*", text.replace(",", "."), re.ASCII | re.I):
             return f"{shown} is not a number. Correct it, or leave the cell empty if the value is unknown."
         if self.kind == "year":
             return f"{shown} is not a year. Write it as four digits."
         number, (low, high) = float(text.replace(",", ".")), self._bounds()
         if high is not None and number > high:
-            advice = (
-                "It is a fraction: divide percentages by 100." if self.unit == "fraction" else "Correct it."
-            )
+            advice = "It is a fraction: divide percentages by 100." if self.unit == "fraction" else "Correct it."
             return f"{shown} is above the largest possible value, {high:g}. {advice}"
         if low is not None and number < low:
-            return f"{shown} is below the smallest possible value, {low:g}. Correct it, or leave the cell empty if it marks an unknown value."
-        return f"{shown} is not a {'finite' if self.kind == 'number' else 'whole'} number. Correct it; nothing is rounded for you."
+            return (
+                f"{shown} is below the smallest possible value, {low:g}. Correct it, or leave the cell empty if it "
+                "marks an unknown value."
+            )
+        return (
+            f"{shown} is not a {'finite' if self.kind == 'number' else 'whole'} number. Correct it; nothing is "
+            "rounded for you."
+        )

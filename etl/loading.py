@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 import pyarrow as pa
 
@@ -50,55 +51,50 @@ class Request:
         return self.label or ", ".join(sorted(shown)) + (f" [{part}]" if part else "")
 
 
-def load(
-    where: Location, request: Request, *, obsolete: Sequence[int] = (), progress: bool = False
-) -> loads.Load:
+def load(where: Location, request: Request, *, obsolete: Sequence[int] = (), progress: bool = False) -> loads.Load:
     """Load in one transaction, which also withdraws the `obsolete` loads and those that this one replaces."""
     source = sources.module(request.source)
     if request.source != "table" and (request.options.table or request.options.map):
-        raise SpillhouseError(
-            f"Source {request.source} knows its own tables and columns: leave out table and --map."
-        )
-    with tempfile.TemporaryDirectory(prefix="spillhouse-") as folder, scratch() as con:
-        with progress_bar(con, progress) as report:
-            files, others = _files(request, Path(folder))
-            if hasattr(source, "takes"):
-                files, others = (
-                    list(filter(source.takes, files)),
-                    others + [f for f in files if not source.takes(f)],
-                )
-            if not files:
-                seen = f" Seen instead: {listing(file.name for file in others)}." if others else ""
-                raise SpillhouseError(
-                    f"No file for {request.source} is in {request.identity}. It takes {sources.SOURCES[request.source].files}.{seen}"
-                )
-            report("Hashing the files")
-            digests = _digests(files)
-            contents = sorted((digests[file.path], file.member or "") for file in files)
-            fingerprint = hashlib.sha256(
-                json.dumps([request.source, request.options.stated(), contents], sort_keys=True).encode()
-            ).hexdigest()
-            if found := _already_loaded(where, request, fingerprint, obsolete):
-                return found
+        raise SpillhouseError(f"Source {request.source} knows its own tables and columns: leave out table and --map.")
+    with (
+        tempfile.TemporaryDirectory(prefix="spillhouse-") as folder,
+        scratch() as con,
+        progress_bar(con, progress) as report,
+    ):
+        files, others = _files(request, Path(folder))
+        if hasattr(source, "takes"):
+            files, others = (list(filter(source.takes, files)), others + [f for f in files if not source.takes(f)])
+        if not files:
+            seen = f" Seen instead: {listing(file.name for file in others)}." if others else ""
+            raise SpillhouseError(
+                f"No file for {request.source} is in {request.identity}. It takes "
+                f"{sources.SOURCES[request.source].files}.{seen}"
+            )
+        report("Hashing the files")
+        digests = _digests(files)
+        contents = sorted((digests[file.path], file.member or "") for file in files)
+        fingerprint = hashlib.sha256(
+            json.dumps([request.source, request.options.stated(), contents], sort_keys=True).encode()
+        ).hexdigest()
+        if found := _already_loaded(where, request, fingerprint, obsolete):
+            return found
 
-            batch = Batch(con, files, request.options, report)
-            source.load(batch)
-            if not sum(staged.rows - staged.empty_rows for staged in batch.staged):
-                raise SpillhouseError(
-                    f"{listing(files)} has a header but no rows. Export or download it again."
-                )
-            used = {staged.layout.file for staged in batch.staged}
-            if unused := [file.name for file in files + others if file not in used]:
-                batch.note(f"files not used: {listing(unused)}")
-            _locate_set_aside(batch)
-            report("Writing")
-            with transaction(con, where):
-                replaced = sorted({*obsolete, *_predecessors(con, where.dataset, request, used)})
-                for load_id in replaced:
-                    loads.withdraw(con, load_id)
-                loads.declare_simulated(con, where.dataset, request.simulated)
-                load_id = _commit(batch, where.dataset, request, fingerprint, digests, bool(replaced))
-                return replace(loads.get(con, load_id), is_new=True, replaced=tuple(replaced))
+        batch = Batch(con, files, request.options, report)
+        source.load(batch)
+        if not sum(staged.rows - staged.empty_rows for staged in batch.staged):
+            raise SpillhouseError(f"{listing(files)} has a header but no rows. Export or download it again.")
+        used = {staged.layout.file for staged in batch.staged}
+        if unused := [file.name for file in files + others if file not in used]:
+            batch.note(f"files not used: {listing(unused)}")
+        _locate_set_aside(batch)
+        report("Writing")
+        with transaction(con, where):
+            replaced = sorted({*obsolete, *_predecessors(con, where.dataset, request, used)})
+            for load_id in replaced:
+                loads.withdraw(con, load_id)
+            loads.declare_simulated(con, where.dataset, request.simulated)
+            load_id = _commit(batch, where.dataset, request, fingerprint, digests, bool(replaced))
+            return replace(loads.get(con, load_id), is_new=True, replaced=tuple(replaced))
 
 
 def _files(request: Request, folder: Path) -> tuple[list[File], list[File]]:
@@ -106,9 +102,7 @@ def _files(request: Request, folder: Path) -> tuple[list[File], list[File]]:
         raise SpillhouseError(f"Name at least one file or folder for {request.loader}.")
     files, others = discover([path for path in request.paths if not database.is_address(path)])
     for number, address in enumerate(filter(database.is_address, request.paths)):
-        files.append(
-            database.copy_table(str(address), request.options.from_table, folder / f"table{number}.csv")
-        )
+        files.append(database.copy_table(str(address), request.options.from_table, folder / f"table{number}.csv"))
     return files, others
 
 
@@ -118,9 +112,7 @@ def _digests(files: Sequence[File]) -> dict[Path, str]:
         return dict(zip(paths, pool.map(sha256, paths), strict=True))
 
 
-def _already_loaded(
-    where: Location, request: Request, fingerprint: str, obsolete: Sequence[int]
-) -> loads.Load | None:
+def _already_loaded(where: Location, request: Request, fingerprint: str, obsolete: Sequence[int]) -> loads.Load | None:
     if not where.path.exists():
         return None
     with reading(Location(where.path)) as con:
@@ -128,11 +120,7 @@ def _already_loaded(
         if load_id is None or load_id in obsolete or schema.datasets(con)[where.dataset] != request.simulated:
             return None
         # The file may now equal another loaded one, while its own earlier contents are still in the tables.
-        return (
-            None
-            if set(_predecessors(con, where.dataset, request, set())) - {load_id}
-            else loads.get(con, load_id)
-        )
+        return None if set(_predecessors(con, where.dataset, request, set())) - {load_id} else loads.get(con, load_id)
 
 
 def _predecessors(con: Connection, dataset: str, request: Request, files: set[File]) -> list[int]:
@@ -145,8 +133,7 @@ def _predecessors(con: Connection, dataset: str, request: Request, files: set[Fi
     return [
         row["load_id"]
         for row in records(con, query, dataset, request.loader)
-        if (row["request"], row["project"]) == (request.identity, request.project)
-        or set(row["files"]) <= again
+        if (row["request"], row["project"]) == (request.identity, request.project) or set(row["files"]) <= again
     ]
 
 
@@ -157,7 +144,7 @@ def _locate_set_aside(batch: Batch) -> None:
     for (number,) in con.execute("select distinct _file from _aside").fetchall():
         layout = batch.staged[number].layout
         rows = con.execute("select distinct _row from _aside where _file = ?", [number]).fetchnumpy()["_row"]
-        con.register("_located", pa.table({"_row": rows, "line": layout.lines(rows)}))  # type: ignore[arg-type]
+        con.register("_located", pa.table({"_row": rows, "line": layout.lines(rows)}))
         con.execute("insert into _lines select ?, _row, ?, line from _located", [number, str(layout.file)])
         con.unregister("_located")
 
@@ -167,7 +154,7 @@ def _commit(
 ) -> int:
     con, load_id = batch.con, next_id(batch.con, "load")
     aside = dict(con.execute("select _file, count(*) from _lines group by 1").fetchall())
-    files = [
+    files: list[dict[str, Any]] = [
         {
             "file": str(staged.layout.file),
             "sha256": digests[staged.layout.file.path],
@@ -187,10 +174,7 @@ def _commit(
         "fingerprint": fingerprint,
         "overwrites": request.options.overwrite,
         "is_current": True,
-        **{
-            total: sum(file[total] for file in files)
-            for total in ("rows_read", "rows_kept", "rows_set_aside")
-        },  # type: ignore[misc]
+        **{total: sum(file[total] for file in files) for total in ("rows_read", "rows_kept", "rows_set_aside")},
     }
     insert(con, "meta.load", [head], load_id=load_id, **stamp("loaded_at"))
     insert(con, "meta.load_file", files, load_id=load_id)
@@ -211,16 +195,9 @@ def _commit(
             is_reload=is_reload,
         )
         batch.notes |= notes
-        supplied = {
-            "table_name": table,
-            "column_names": ", ".join(batch.columns(rows)),
-            "rows_written": written,
-        }
+        supplied = {"table_name": table, "column_names": ", ".join(batch.columns(rows)), "rows_written": written}
         insert(con, "meta.load_table", [supplied], load_id=load_id)
     insert(
-        con,
-        "meta.load_note",
-        [{"note": text, "occurrences": n} for text, n in batch.notes.items()],
-        load_id=load_id,
+        con, "meta.load_note", [{"note": text, "occurrences": n} for text, n in batch.notes.items()], load_id=load_id
     )
     return load_id

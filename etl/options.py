@@ -28,9 +28,7 @@ class Options:
         try:
             codecs.lookup(self.encoding or "utf-8")
         except LookupError:
-            raise SpillhouseError(
-                f"'{self.encoding}' is not an encoding. Try cp1252, latin-1 or utf-16."
-            ) from None
+            raise SpillhouseError(f"'{self.encoding}' is not an encoding. Try cp1252, latin-1 or utf-16.") from None
 
     def stated(self) -> dict[str, Any]:
         """Those that differ from their defaults."""

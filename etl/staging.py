@@ -25,22 +25,20 @@ class Staged:
     empty_rows: int = 0
     notes: dict[str, int | None] = field(default_factory=dict)
 
-    def where(self, row: int, name: str | None = None) -> str:
+    def where(self, row: int, name: str = "") -> str:
         """File, line and column, for an error."""
         line = self.layout.lines(np.array([row]))[0]
         column = f", column '{self.layout.header[self.positions[name]]}'" if name in self.positions else ""
         return f"{self.layout.file}, {self.layout.place} {line}{column}"
 
 
-def stage(
-    con: Connection, table: str, layout: Layout, fields: Mapping[str, Field], options: Options
-) -> Staged:
+def stage(con: Connection, table: str, layout: Layout, fields: Mapping[str, Field], options: Options) -> Staged:
     """Fields that the file lacks are null. `_is_empty` marks rows with nothing in any field."""
     positions = {name: at for name, spec in fields.items() if (at := layout.position(spec.names)) is not None}
     staged = Staged(layout, positions)
     _check_date_format(con, options.date_format)
     layout.stage(con, table, _checking_query(fields, positions, options), sorted(set(positions.values())))
-    totals = f"select count(*), count(_fault), count_if(_is_empty), sum(_marked) from {table}"
+    totals = f"select count(*), count(_fault), count(*) filter (_is_empty), sum(_marked) from {table}"
     staged.rows, faults, staged.empty_rows, marked = con.execute(totals).fetchall()[0]
     if faults:
         first = f"select rowid, _fault from {table} where _fault is not null order by rowid limit 1"
@@ -65,9 +63,7 @@ def stage(
                 joins.append(f"left join {codes} on {codes}.code = {own}")
                 own = f"{codes}.iso3"
         columns.append(f"{own} as {quoted(name)}")
-    staged.query = (
-        f"select {', '.join(columns)}, {table}.rowid as _row, _is_empty from {table} {' '.join(joins)}"
-    )
+    staged.query = f"select {', '.join(columns)}, {table}.rowid as _row, _is_empty from {table} {' '.join(joins)}"
     return staged
 
 
@@ -101,9 +97,7 @@ def _check_date_format(con: Connection, date_format: str | None) -> None:
         raise SpillhouseError(f"'{date_format}' is not a date format. Write one like %d/%m/%Y.") from None
 
 
-def _resolve_countries(
-    con: Connection, table: str, codes: str, name: str, spec: Field, staged: Staged
-) -> None:
+def _resolve_countries(con: Connection, table: str, codes: str, name: str, spec: Field, staged: Staged) -> None:
     column = quoted(name)
     seen = f"select {column}, min(rowid) from {table} where {column} is not null group by 1 order by 2"
     first_rows = dict(con.execute(seen).fetchall())

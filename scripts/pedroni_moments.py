@@ -19,9 +19,7 @@ def draws(deterministics: str, rng: np.random.Generator) -> np.ndarray:
     b = (x * y).sum(axis=1) / (x * x).sum(axis=1)
     e = y - b[:, None] * x
     level = e[:, :-1]
-    return np.array(
-        [(level**2).sum(axis=1) / PERIODS**2, (level * np.diff(e)).sum(axis=1) / PERIODS, 1 + b**2]
-    )
+    return np.array([(level**2).sum(axis=1) / PERIODS**2, (level * np.diff(e)).sum(axis=1) / PERIODS, 1 + b**2])
 
 
 def main() -> None:

@@ -108,9 +108,7 @@ class Warehouse:
             skip_unknown_countries=skip_unknown_countries,
             overwrite=overwrite,
         )
-        return loading.load(
-            self._where, loading.Request(source, paths, options, simulated), progress=progress
-        )
+        return loading.load(self._where, loading.Request(source, paths, options, simulated), progress=progress)
 
     def unload(self, load_id: int) -> None:
         """Take a load's rows out again, restoring what it had overwritten."""

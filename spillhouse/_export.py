@@ -48,9 +48,7 @@ def write_text(cursor: Connection, stream: IO[str], form: str) -> None:
     if form == "json":
         stream.write("[")
         for number, row in enumerate(_rows(cursor)):
-            stream.write(
-                (",\n " if number else "") + json.dumps(_for_json(dict(zip(names, row, strict=True))))
-            )
+            stream.write((",\n " if number else "") + json.dumps(_for_json(dict(zip(names, row, strict=True)))))
         stream.write("]\n")
     else:
         writer = csv.writer(stream, delimiter="\t" if form == "tsv" else ",", lineterminator="\n")
@@ -128,10 +126,7 @@ def _stata(cursor: Connection, path: Path, label: str) -> None:
             )
         kind = column.type
         if pa.types.is_date(kind) or pa.types.is_timestamp(kind):
-            columns[name], dates[name] = (
-                column.cast(pa.timestamp("us")),
-                "td" if pa.types.is_date(kind) else "tc",
-            )
+            columns[name], dates[name] = (column.cast(pa.timestamp("us")), "td" if pa.types.is_date(kind) else "tc")
         elif (
             pa.types.is_integer(kind)
             or pa.types.is_floating(kind)
@@ -147,9 +142,7 @@ def _stata(cursor: Connection, path: Path, label: str) -> None:
             if pa.types.is_integer(kind) and (size < 2e9).all():
                 columns[name] = column.cast(pa.int32())
         else:
-            columns[name] = pa.array(
-                ["" if value is None else str(value) for value in column.to_pylist()], pa.string()
-            )
+            columns[name] = pa.array(["" if value is None else str(value) for value in column.to_pylist()], pa.string())
     # A name that means different things in different tables gets no label.
     meanings: dict[str, set[str]] = {}
     for relation in dictionary.relations().values():
@@ -157,6 +150,4 @@ def _stata(cursor: Connection, path: Path, label: str) -> None:
             meanings.setdefault(entry.name, set()).add(entry.comment)
     labels = {name: min(meanings[name])[:80] for name in names if len(meanings.get(name, ())) == 1}
     frame = pa.table(columns).to_pandas()
-    frame.to_stata(
-        path, write_index=False, version=118, convert_dates=dates, variable_labels=labels, data_label=label
-    )
+    frame.to_stata(path, write_index=False, version=118, convert_dates=dates, variable_labels=labels, data_label=label)

@@ -68,21 +68,14 @@ def _loads(where: Location, plan: Project, project: str, data: Path, progress: b
             seen[entry.source, entry.table, label] += 1
             if (repeat := seen[entry.source, entry.table, label]) > 1:
                 label += f" ({repeat})"
-            paths = [
-                path if database.is_address(path) else data / Path(path).expanduser() for path in entry.paths
-            ]
-            requests.append(
-                loading.Request(entry.source, paths, entry.options, plan.simulated, project, label)
-            )
+            paths = [path if database.is_address(path) else data / Path(path).expanduser() for path in entry.paths]
+            requests.append(loading.Request(entry.source, paths, entry.options, plan.simulated, project, label))
     obsolete = []
     if where.path.exists():
         listed = {(request.loader, request.identity) for request in requests}
         with reading(Location(where.path)) as con:
             own = records(
-                con,
-                "select * from meta.load where is_current and dataset = ? and project = ?",
-                where.dataset,
-                project,
+                con, "select * from meta.load where is_current and dataset = ? and project = ?", where.dataset, project
             )
         obsolete = [row["load_id"] for row in own if (row["source"], row["request"]) not in listed]
     for request in requests:
@@ -98,14 +91,9 @@ def _loads(where: Location, plan: Project, project: str, data: Path, progress: b
 def _settings(where: Location, plan: Project) -> Iterator[Step]:
     """The file decides every setting that its studies depend on: those that it leaves out take their defaults."""
     tables = {
-        table
-        for run in plan.run
-        if plan.dataset_of(run) == where.dataset
-        for table in studies.find(run.study).tables
+        table for run in plan.run if plan.dataset_of(run) == where.dataset for table in studies.find(run.study).tables
     }
-    wanted = {
-        name: value for name, value in settings.defaults().items() if settings.columns()[name][0] in tables
-    }
+    wanted = {name: value for name, value in settings.defaults().items() if settings.columns()[name][0] in tables}
     wanted |= plan.settings_of(where.dataset)
     with reading(where) as con:
         current = settings.read(con)
@@ -133,10 +121,7 @@ def _runs(file: Path, plan: Project, folder: Path, done: dict[str, Run]) -> Iter
             yield "\n  ".join([f"{entry.folder}: run {run_id} on {place}.", *run.notes]), True
         if not run.is_saved(folder / entry.folder):
             run.save(folder / entry.folder)
-            yield (
-                f"Wrote {len(run.tables)} tables and {len(run.figures)} figures to {folder / entry.folder}.",
-                True,
-            )
+            yield (f"Wrote {len(run.tables)} tables and {len(run.figures)} figures to {folder / entry.folder}.", True)
     if done and not is_report_of(list(done.values()), report):
         write_report(list(done.values()), report)
         yield f"Wrote {report}.", True

@@ -84,9 +84,7 @@ def read(path: Path, dataset: str | None = None) -> Project:
         is_utf16 = content[:2] in (b"\xff\xfe", b"\xfe\xff")
         fields = tomllib.loads(content.decode("utf-16" if is_utf16 else "utf-8-sig"))
     except OSError as error:
-        raise SpillhouseError(
-            f"The project file {path} cannot be read ({error.strerror}). Check the path."
-        ) from None
+        raise SpillhouseError(f"The project file {path} cannot be read ({error.strerror}). Check the path.") from None
     except UnicodeError:
         raise SpillhouseError(f"{path} is not UTF-8 text. Save it as UTF-8.") from None
     except tomllib.TOMLDecodeError as error:
@@ -101,7 +99,7 @@ def read(path: Path, dataset: str | None = None) -> Project:
             f"{path} has format {fields['format']}, from a newer Spillhouse. Upgrade Spillhouse to build it."
         )
     try:
-        project = Project(**fields | ({"dataset": dataset} if dataset else {}))
+        project = Project.model_validate(fields | ({"dataset": dataset} if dataset else {}))
         _check(project)
     except ValidationError as error:
         raise SpillhouseError(f"{path}: {_explain(error)}") from None
@@ -114,10 +112,7 @@ def _explain(error: ValidationError) -> str:
     problem = min(error.errors(), key=lambda found: found["type"] != "extra_forbidden")
     section, *rest = problem["loc"]
     if section in ("load", "run") and rest and isinstance(rest[0], int):
-        place, model = (
-            f"in [[{section}]] number {rest[0] + 1}, ",
-            LoadEntry if section == "load" else RunEntry,
-        )
+        place, model = (f"in [[{section}]] number {rest[0] + 1}, ", LoadEntry if section == "load" else RunEntry)
         key = str(rest[1] if rest[1:] else section)
     else:
         place, model, key = "", Project, str(section)  # type: ignore[assignment]
@@ -125,11 +120,7 @@ def _explain(error: ValidationError) -> str:
         return f"{place}{unknown('key', key, model.model_fields)}".replace(", There", ", there")
     if key in ("load", "run"):
         return f"write each {key} under its own [[{key}]] heading, with two brackets."
-    return (
-        f"{place}'{key}' is missing."
-        if problem["type"] == "missing"
-        else f"{place}'{key}': {problem['msg']}."
-    )
+    return f"{place}'{key}' is missing." if problem["type"] == "missing" else f"{place}'{key}': {problem['msg']}."
 
 
 def _check(project: Project) -> None:
@@ -148,6 +139,4 @@ def _check(project: Project) -> None:
     for run in project.run:
         studies.find(run.study).parse(run.options)
         if folders.count(run.folder) > 1:
-            raise SpillhouseError(
-                f"two runs would write to the folder '{run.folder}'. Give each its own name."
-            )
+            raise SpillhouseError(f"two runs would write to the folder '{run.folder}'. Give each its own name.")

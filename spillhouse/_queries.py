@@ -23,7 +23,8 @@ def explained() -> Iterator[None]:
     except duckdb.Error as error:
         if "read-only mode" in str(error):
             raise SpillhouseError(
-                "This query would change the warehouse. To allow that, use `spillhouse sql --write` or Warehouse.execute."
+                "This query would change the warehouse. To allow that, use `spillhouse sql --write` or "
+                "Warehouse.execute."
             ) from None
         hint = "\n`spillhouse describe` lists the tables and their columns."
         is_name = isinstance(error, duckdb.CatalogException | duckdb.BinderException)

@@ -38,3 +38,29 @@ def write(path, text, encoding="utf-8"):
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_bytes(text.encode(encoding))
     return path
+
+
+def rows(warehouse, sql):
+    """A query's rows as tuples, with None for null."""
+    frame = warehouse.query(sql)
+    return list(frame.astype(object).where(frame.notna(), None).itertuples(index=False, name=None))
+
+
+def load_text(warehouse, table, text, name=None, **options):
+    path = write(Path(name or f"{table}.csv").absolute(), text)
+    return warehouse.load("table", path, table=table, **options)
+
+
+def cointegrated_panel(seed, units=30, periods=60, *, endogeneity=0.0, persistence=0.3, slope_spread=0.0):
+    """Simulated: y = a(i) + 1.0 x - 0.5 z + u, with x and z random walks and u an AR(1) that may move with Δx."""
+    rng = np.random.default_rng(seed)
+    dx, dz, noise = rng.standard_normal((3, units, periods))
+    u = noise + endogeneity * dx
+    for t in range(1, periods):
+        u[:, t] += persistence * u[:, t - 1]
+    slopes = 1 + slope_spread * rng.standard_normal((units, 1))
+    x, z = dx.cumsum(axis=1), dz.cumsum(axis=1)
+    y = rng.standard_normal((units, 1)) + slopes * x - 0.5 * z + u
+    index = pd.MultiIndex.from_product([range(units), range(periods)], names=["id", "t"])
+    columns = {"y": y, "x": x, "z": z, "u": u, "slope": slopes + 0 * x}
+    return pd.DataFrame({name: values.ravel() for name, values in columns.items()}, index).reset_index()

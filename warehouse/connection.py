@@ -52,9 +52,7 @@ def scratch() -> Iterator[Connection]:
     try:
         con = duckdb.connect(config={**configuration(), "python_enable_replacements": False})
     except duckdb.Error as error:
-        raise SpillhouseError(
-            f"DuckDB did not start: {error}. SPILLHOUSE_MEMORY must be a size like 8GB."
-        ) from None
+        raise SpillhouseError(f"DuckDB did not start: {error}. SPILLHOUSE_MEMORY must be a size like 8GB.") from None
     try:
         con.execute("set enable_progress_bar = false")
         yield con
@@ -129,9 +127,7 @@ def transaction(con: Connection, where: Location) -> Iterator[None]:
     except BaseException:
         with suppress(duckdb.Error):
             con.rollback()
-            is_empty = not con.execute(
-                "from duckdb_tables() where database_name = ?", [schema.ALIAS]
-            ).fetchall()
+            is_empty = not con.execute("from duckdb_tables() where database_name = ?", [schema.ALIAS]).fetchall()
             _detach(con)
             if is_new and is_empty:
                 where.path.unlink(missing_ok=True)
@@ -147,12 +143,8 @@ def _attach(con: Connection, path: Path, option: str) -> None:
             break
         except (duckdb.IOException, duckdb.BinderException, duckdb.SerializationException) as error:
             text = str(error).splitlines()[0]
-            if not any(
-                sign in text for sign in ("set lock", "handle conflict", "another process", "already open")
-            ):
-                raise SpillhouseError(
-                    f"{path} cannot be opened as a warehouse ({text}). Check --db."
-                ) from None
+            if not any(sign in text for sign in ("set lock", "handle conflict", "another process", "already open")):
+                raise SpillhouseError(f"{path} cannot be opened as a warehouse ({text}). Check --db.") from None
             if time.monotonic() > deadline:
                 raise SpillhouseError(
                     f"{path} is in use by another connection, such as a DuckDB shell or a notebook. "

@@ -59,9 +59,7 @@ def get(con: Connection, load_id: int) -> Load:
     return Load(
         **records(con, head, load_id)[0],
         tables=pairs("select table_name, rows_written from meta.load_table where load_id = ?"),
-        set_aside=pairs(
-            "select reason, count(*) from meta.set_aside where load_id = ? group by 1 order by 1"
-        ),
+        set_aside=pairs("select reason, count(*) from meta.set_aside where load_id = ? group by 1 order by 1"),
         notes=pairs("select note, occurrences from meta.load_note where load_id = ?"),
     )
 
@@ -89,9 +87,7 @@ def declare_simulated(con: Connection, dataset: str, simulated: bool) -> None:
         return
     query = "select 1 from meta.load where dataset = $1 and is_current union select 1 from meta.run where dataset = $1"
     if scalar(con, query, dataset):
-        held, advice = (
-            ("real", "") if simulated else ("simulated", ", or add --simulated if these data are too")
-        )
+        held, advice = ("real", "") if simulated else ("simulated", ", or add --simulated if these data are too")
         raise SpillhouseError(
             f"Dataset {dataset} holds {held} data, and the two kinds never mix. Load into another --dataset{advice}."
         )

@@ -13,14 +13,7 @@ from warehouse.sql import Connection, literal, names, quoted, records, scalar
 
 
 def add(
-    con: Connection,
-    dataset: str,
-    table: Relation,
-    rows: str,
-    load_id: int,
-    *,
-    overwrite: bool,
-    is_reload: bool,
+    con: Connection, dataset: str, table: Relation, rows: str, load_id: int, *, overwrite: bool, is_reload: bool
 ) -> tuple[int, dict[str, int]]:
     """Add the relation `rows`, which has the table's key and some of its columns.
 
@@ -78,9 +71,7 @@ def _merge_shared(con: Connection, dataset: str, table: Relation) -> None:
     key = names(table.key)
     matches = " and ".join(f"old.{name} = _shared.{name}" for name in map(quoted, table.key))
     merged = [
-        f"arg_max({quoted(name)}, precedence) as {quoted(name)}"
-        for name in table.columns
-        if name not in table.key
+        f"arg_max({quoted(name)}, precedence) as {quoted(name)}" for name in table.columns if name not in table.key
     ]
     con.execute(f"delete from {table.name} as old using _shared where {matches}")
     con.execute(f"""

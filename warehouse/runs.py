@@ -46,26 +46,12 @@ def store(
     """
     run_id = next_id(con, "run")
     encoded = {key: json.dumps(head[key]) for key in ("options", "remarks", "notes")}
-    insert(
-        con,
-        "meta.run",
-        [{**head, **encoded, **stamp("ran_at")}],
-        run_id=run_id,
-        settings=json.dumps(read.settings),
-    )
-    insert(
-        con,
-        "meta.run_input",
-        [{"table_name": t, "checksum": c} for t, c in read.checksums.items()],
-        run_id=run_id,
-    )
+    insert(con, "meta.run", [{**head, **encoded, **stamp("ran_at")}], run_id=run_id, settings=json.dumps(read.settings))
+    insert(con, "meta.run_input", [{"table_name": t, "checksum": c} for t, c in read.checksums.items()], run_id=run_id)
     insert(con, "meta.run_load", [{"load_id": number} for number in read.load_ids], run_id=run_id)
     summaries, estimates, statistics = [], [], []
     for model, found in models.items():
-        row: dict[str, Any] = {
-            "model": model,
-            **dict.fromkeys(("method", "nobs", "converged", "failure", "result")),
-        }
+        row: dict[str, Any] = {"model": model, **dict.fromkeys(("method", "nobs", "converged", "failure", "result"))}
         if isinstance(found, str):
             summaries.append(row | {"failure": found})
             continue
@@ -74,9 +60,7 @@ def store(
         )
         for term, values in found["coefficients"].items():
             numbers = {key: values[key] for key in ("estimate", "std_error", "p_value")}
-            estimates.append(
-                {"model": model, "term": term, **numbers, "covariance_kind": found["covariance_kind"]}
-            )
+            estimates.append({"model": model, "term": term, **numbers, "covariance_kind": found["covariance_kind"]})
         for name, value in found["statistics"].items():
             statistics.append(
                 {"model": model, "statistic": name, "value": value, "p_value": found["p_values"].get(name)}
@@ -115,9 +99,7 @@ def changes(con: Connection, run_id: int, cache: dict[Any, Inputs] | None = None
     if key not in cache:
         cache[key] = inputs(con, head["dataset"], list(checksums))
     now = cache[key]
-    used = {
-        row["load_id"] for row in records(con, "select load_id from meta.run_load where run_id = ?", run_id)
-    }
+    used = {row["load_id"] for row in records(con, "select load_id from meta.run_load where run_id = ?", run_id)}
     found = [f"load {number} was replaced or taken out" for number in sorted(used - set(now.load_ids))]
     found += [f"load {number} was added" for number in now.load_ids if number not in used]
     data = dictionary.with_role("data")
@@ -134,10 +116,6 @@ def find_current(
     con: Connection, dataset: str, study: str, options: Mapping[str, Any], remarks: Sequence[str]
 ) -> int | None:
     """The latest such run of this release, if it is up to date."""
-    query = (
-        "select max(run_id) from meta.run where (dataset, study, options, remarks, version) = (?, ?, ?, ?, ?)"
-    )
-    run_id = scalar(
-        con, query, dataset, study, json.dumps(options), json.dumps(list(remarks)), stamp("at")["version"]
-    )
+    query = "select max(run_id) from meta.run where (dataset, study, options, remarks, version) = (?, ?, ?, ?, ?)"
+    run_id = scalar(con, query, dataset, study, json.dumps(options), json.dumps(list(remarks)), stamp("at")["version"])
     return None if run_id is None or changes(con, run_id) else int(run_id)

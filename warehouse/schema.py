@@ -9,6 +9,8 @@ import re
 from functools import cache
 from pathlib import Path
 
+import duckdb
+
 from warehouse import dictionary
 from warehouse.errors import SpillhouseError
 from warehouse.sql import Connection, literal, quoted, records, scalar, stamp
@@ -78,15 +80,23 @@ def upgrade(con: Connection) -> None:
         if number > applied:
             for dataset in datasets(con) if _is_for_datasets(path) else ["main"]:
                 use(con, dataset)
-                con.execute(path.read_text("utf-8"))
+                _migrate(con, path)
     for name in ["meta", *datasets(con)]:
         _install_definitions(con, name)
-    con.execute(
-        "update meta.format set version = ?, definitions_sha256 = ?",
-        [format_version(), _definitions_digest()],
-    )
+    con.execute("update meta.format set version = ?, definitions_sha256 = ?", [format_version(), _definitions_digest()])
     if not applied:
         create_dataset(con, "main")
+
+
+def _migrate(con: Connection, migration: Path) -> None:
+    try:
+        con.execute(migration.read_text("utf-8"))
+    except duckdb.Error as error:
+        raise SpillhouseError(
+            f"The warehouse could not be upgraded, and was left as it is. Step {migration.stem} failed: "
+            f"{str(error).splitlines()[0]} If a table or view of your own is in the way, rename it in a "
+            "DuckDB shell."
+        ) from None
 
 
 def check_dataset_name(name: str) -> None:

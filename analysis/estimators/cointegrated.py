@@ -8,13 +8,7 @@ import pandas as pd
 
 from analysis.estimators.covariance import Covariance, LongRun, classical, clustered, conditional_variance
 from analysis.estimators.inputs import Names, regressors, require_choice, require_counts
-from analysis.estimators.least_squares import (
-    ols,
-    partial_out,
-    residual_freedom,
-    squared_correlation,
-    with_constant,
-)
+from analysis.estimators.least_squares import ols, partial_out, residual_freedom, squared_correlation, with_constant
 from analysis.estimators.panel import Panel
 from analysis.estimators.result import Array, Result
 from analysis.estimators.static import Cov, fit_measures, regression, within_fit
@@ -24,9 +18,7 @@ Dynamics = Literal["unit", "common"]
 Form = Literal["corrected", "kao"]
 
 
-def bias_corrected(
-    data: pd.DataFrame, *, unit: str, time: str, y: str, x: Names, bartlett_lags: int = 5
-) -> Result:
+def bias_corrected(data: pd.DataFrame, *, unit: str, time: str, y: str, x: Names, bartlett_lags: int = 5) -> Result:
     """The within estimator less its bias of order 1/T (Kao and Chiang), with long-run standard errors.
 
     bias = Ω(xx)⁻¹ [6 Δ(ux)' - 3 Ω(xu)] / T. In an unbalanced panel 1/T is Σ T(i) / Σ T(i)².
@@ -40,9 +32,7 @@ def bias_corrected(
     bias = np.linalg.solve(omega[1:, 1:], 6 * delta[0, 1:] - 3 * omega[1:, 0]) * sizes.sum() / (sizes @ sizes)
     beta = fit.beta - bias
     covariance, measures = long_run.covariance(sizes), fit_measures(panel, beta)
-    return regression(
-        "bias-corrected", panel, panel.terms, beta, covariance, measures, bartlett_lags=bartlett_lags
-    )
+    return regression("bias-corrected", panel, panel.terms, beta, covariance, measures, bartlett_lags=bartlett_lags)
 
 
 def fmols(data: pd.DataFrame, *, unit: str, time: str, y: str, x: Names, bartlett_lags: int = 5) -> Result:
@@ -104,9 +94,7 @@ def dols(
     variables, controls = np.column_stack([panel.y, panel.x[:, :k]]), panel.x[:, k:]
     dx = controls[:, lags * k : (lags + 1) * k]
     if form == "kao":
-        net, absorbed = partial_out(
-            variables, with_constant(np.delete(controls, slice(lags * k, (lags + 1) * k), 1))
-        )
+        net, absorbed = partial_out(variables, with_constant(np.delete(controls, slice(lags * k, (lags + 1) * k), 1)))
     else:
         net, absorbed = _net_of_dynamics(panel, variables, controls, dynamics)
     freedom = residual_freedom(len(panel), absorbed + k)
@@ -139,7 +127,7 @@ def with_dynamics(panel: Panel, lags: int, leads: int) -> Panel:
     x = np.column_stack([panel.x, *(panel.shift(dx, -j) for j in shifts)])
     observed = ~np.isnan(panel.y) & ~np.isnan(panel.x).any(axis=1)
     extended = replace(panel, x=x, terms=panel.terms + terms).keep(observed, "a variable is missing")
-    return extended.keep(~np.isnan(extended.x).any(axis=1), "a lead or lag is unavailable")
+    return extended.keep(~np.isnan(extended.x.sum(axis=1)), "a lead or lag is unavailable")
 
 
 def _net_of_dynamics(panel: Panel, variables: Array, controls: Array, dynamics: str) -> tuple[Array, int]:

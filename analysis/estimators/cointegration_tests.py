@@ -46,11 +46,7 @@ def engle_granger(
     by_unit = pd.DataFrame({"unit": panel.labels, "nobs": panel.sizes - adf_lags - 1, "adf": t, "p_value": p})
     return Result(
         method="engle-granger",
-        statistics={
-            "fisher_chi2": statistic,
-            "rejections_5pct": int((p < 0.05).sum()),
-            "units": panel.n_units,
-        },
+        statistics={"fisher_chi2": statistic, "rejections_5pct": int((p < 0.05).sum()), "units": panel.n_units},
         p_values={"fisher_chi2": p_value},
         notes=[
             *panel.notes,
@@ -81,8 +77,7 @@ def kao(
     innovations = values - previous * (values * previous).sum(axis=0) / (previous**2).sum(axis=0)
     centred = panel.demean(innovations)
     short, long = (
-        np.mean([bartlett(centred[rows], lags)[0] for _, rows in panel.units()], axis=0)
-        for lags in (0, bartlett_lags)
+        np.mean([bartlett(centred[rows], lags)[0] for _, rows in panel.units()], axis=0) for lags in (0, bartlett_lags)
     )
     r = conditional_variance(short) / conditional_variance(long)
     n, periods = panel.n_units, float(panel.sizes.mean()) - 1
@@ -112,9 +107,7 @@ def kao(
 def _pooled_dickey_fuller(panel: Panel, e: Array, lags: int) -> tuple[float, float]:
     """ρ - 1 and its t from the pooled regression of Δe on e(t-1) and common lagged changes."""
     change = panel.diff(e)
-    columns = np.column_stack(
-        [change, panel.shift(e, 1), *(panel.shift(change, j) for j in range(1, lags + 1))]
-    )
+    columns = np.column_stack([change, panel.shift(e, 1), *(panel.shift(change, j) for j in range(1, lags + 1))])
     columns = columns[~np.isnan(columns).any(axis=1)]
     net, _ = partial_out(columns[:, :2], columns[:, 2:])
     fit = DickeyFuller(net[:, 0], net[:, 1], lags + 1)
@@ -166,22 +159,18 @@ def pedroni(
     }
     z = {name: float((raw[name] - mean * np.sqrt(n)) / np.sqrt(v)) for name, (mean, v) in adjustments.items()}
     if np.ptp(panel.sizes):
-        caveats.append(
-            "In this unbalanced panel T is the longest unit's, which overstates the v and rho statistics."
-        )
+        caveats.append("In this unbalanced panel T is the longest unit's, which overstates the v and rho statistics.")
     options = {"adf_lags": adf_lags, "bartlett_lags": bartlett_lags, "deterministics": deterministics}
     return Result(
         method="pedroni",
         statistics={**z, "units": n},
-        p_values={
-            name: float(special.ndtr(-value if name == "panel_v" else value)) for name, value in z.items()
-        },
+        p_values={name: float(special.ndtr(-value if name == "panel_v" else value)) for name, value in z.items()},
         notes=[*panel.notes, *caveats],
         **panel.describe(**options, demean=demean),
     )
 
 
-def _pedroni_terms(e: Array, dy: Array, dx: Array, adf_lags: int, bartlett_lags: int) -> tuple[float, ...]:
+def _pedroni_terms(e: Array, dy: Array, dx: Array, adf_lags: int, bartlett_lags: int) -> tuple[float | Array, ...]:
     """One unit's weight, then Σe(t-1)², Σe(t-1)Δe(t) and the error variance of its PP and ADF regressions."""
 
     def variance(values: Array, lags: int) -> float:
@@ -212,6 +201,4 @@ def _unit_residuals(panel: Panel, adf_lags: int, deterministics: str) -> tuple[P
         e, rank = partial_out(y, design)
         usable.append(rank == design.shape[1] and e @ e > 1e-24 * (y @ y))
         residuals += [e] if usable[-1] else []
-    return panel.keep_units(
-        np.array(usable), "collinear regressors or an exact fit within the unit"
-    ), residuals
+    return panel.keep_units(np.array(usable), "collinear regressors or an exact fit within the unit"), residuals

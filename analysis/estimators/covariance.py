@@ -36,7 +36,7 @@ def bartlett(series: Array, lags: int) -> tuple[Array, Array]:
     Δ[a, b] = Σ w(j) E[a(t) b(t-j)] for j = 0..lags with w(j) = 1 - j/(lags+1), and Ω = Δ + Δ' - E[ww'].
     A row with NaN is an absent period: it keeps its place and adds nothing.
     """
-    present = ~np.isnan(series).any(axis=1)
+    present = ~np.isnan(series.sum(axis=1))
     w = np.where(present[:, None], series, 0.0)
     contemporaneous = w.T @ w
     one_sided = contemporaneous + sum((1 - j / (lags + 1)) * w[j:].T @ w[:-j] for j in range(1, lags + 1))

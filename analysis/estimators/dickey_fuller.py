@@ -48,9 +48,7 @@ def testable(panel: Panel, lags: int, other_terms: int) -> Panel:
     panel = panel.complete().unbroken()
     least = 2 * lags + other_terms + 4
     panel = panel.keep_units(panel.sizes >= least, f"fewer than {least} consecutive periods")
-    varies = [
-        np.ptp(np.diff(panel.y[rows])) > 1e-12 * np.abs(panel.y[rows]).max() for _, rows in panel.units()
-    ]
+    varies = [np.ptp(np.diff(panel.y[rows])) > 1e-12 * np.abs(panel.y[rows]).max() for _, rows in panel.units()]
     return panel.keep_units(np.array(varies), "the series is constant or a straight line")
 
 

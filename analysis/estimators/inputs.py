@@ -32,9 +32,7 @@ def numbers(data: pd.DataFrame, names: Sequence[str]) -> Array:
     """The columns as a (rows, columns) array with NaN for missing. Text and infinities are refused."""
     require_columns(data, names)
     if repeated := {name for name in names if list(names).count(name) > 1}:
-        raise SpillhouseError(
-            f"Column {listing(sorted(repeated))} is named twice in the model. Name it once."
-        )
+        raise SpillhouseError(f"Column {listing(sorted(repeated))} is named twice in the model. Name it once.")
     values = np.empty((len(data), len(names)))
     for position, name in enumerate(names):
         column = data[name]

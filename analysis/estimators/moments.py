@@ -108,9 +108,7 @@ _PEDRONI = {
 
 def levin_lin_chu(deterministics: str, periods: float) -> tuple[float, float]:
     """μ* and σ*, interpolated linearly and held constant beyond the table."""
-    mean, deviation = (
-        np.interp(periods, LEVIN_LIN_CHU_PERIODS, row) for row in _LEVIN_LIN_CHU[deterministics]
-    )
+    mean, deviation = (np.interp(periods, LEVIN_LIN_CHU_PERIODS, row) for row in _LEVIN_LIN_CHU[deterministics])
     return float(mean), float(deviation)
 
 
@@ -128,9 +126,7 @@ def im_pesaran_shin(deterministics: str, lags: int, periods: Integers) -> tuple[
 def pedroni(deterministics: str, regressors: int) -> tuple[dict[str, tuple[float, float]], list[str]]:
     """Mean and variance of each of the seven statistics, and a note if they are not the published ones."""
     if regressors > 7:
-        raise EstimationError(
-            "Pedroni's adjustment terms cover up to 7 regressors. Use fewer, or Kao's test."
-        )
+        raise EstimationError("Pedroni's adjustment terms cover up to 7 regressors. Use fewer, or Kao's test.")
     v, rho, t, group_rho, group_t = _PEDRONI[deterministics][regressors - 1]
     terms = {"panel_v": v, "panel_rho": rho, "panel_pp": t, "panel_adf": t}
     terms |= {"group_rho": group_rho, "group_pp": group_t, "group_adf": group_t}

@@ -44,9 +44,7 @@ class Panel:
         placed = (data[unit].notna() & data[time].notna()).to_numpy()
         keys = data.loc[placed]
         if keys.empty:
-            raise EstimationError(
-                f"The data have no row with both {unit} and {time}. Check the file or query."
-            )
+            raise EstimationError(f"The data have no row with both {unit} and {time}. Check the file or query.")
         codes, labels = pd.factorize(keys[unit], sort=True)
         periods, notes = _periods(keys[time]) if dynamic else (pd.factorize(keys[time], sort=True)[0], ())
         order = np.lexsort((periods, codes))
@@ -60,9 +58,7 @@ class Panel:
             )
         spec = {"unit": unit, "time": time, "y": y, "x": list(x)}
         dropped = {} if placed.all() else {"unit or time is missing": int((~placed).sum())}
-        return cls(
-            np.asarray(labels), codes, periods, values[:, 0], values[:, 1:], list(x), spec, dropped, notes
-        )
+        return cls(np.asarray(labels), codes, periods, values[:, 0], values[:, 1:], list(x), spec, dropped, notes)
 
     def __len__(self) -> int:
         return len(self.y)
@@ -90,16 +86,14 @@ class Panel:
             why = "; ".join(f"{count:,}: {text}" for text, count in dropped.items())
             raise EstimationError(f"No rows are left ({why}). Use longer or fuller series, or fewer lags.")
         present, unit = np.unique(self.unit[mask], return_inverse=True)
-        rows = {"unit": unit, "time": self.time[mask], "y": self.y[mask], "x": self.x[mask]}
+        rows: dict[str, Any] = {"unit": unit, "time": self.time[mask], "y": self.y[mask], "x": self.x[mask]}
         return replace(self, labels=self.labels[present], dropped=dropped, **rows)
 
     def keep_units(self, usable: Mask, reason: str) -> "Panel":
         """The units in `usable`; a note names the others."""
         if usable.all():
             return self
-        note = (
-            f"Left out {counted(int((~usable).sum()), 'unit')} ({reason}): {listing(self.labels[~usable])}."
-        )
+        note = f"Left out {counted(int((~usable).sum()), 'unit')} ({reason}): {listing(self.labels[~usable])}."
         return replace(self.keep(usable[self.unit], reason), notes=(*self.notes, note))
 
     def complete(self) -> "Panel":

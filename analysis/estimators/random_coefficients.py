@@ -50,9 +50,7 @@ def swamy(
     slopes = regressors(x)
     is_dols = lags is not None or leads is not None
     panel = Panel.from_frame(data, unit, time, y, slopes, dynamic=is_dols or cov == "long-run")
-    panel, fits = _unit_regressions(
-        with_dynamics(panel, lags or 0, leads or 0) if is_dols else panel.complete()
-    )
+    panel, fits = _unit_regressions(with_dynamics(panel, lags or 0, leads or 0) if is_dols else panel.complete())
     terms, design = ["const", *panel.terms], with_constant(panel.x)
     b = np.array([fit.beta for fit in fits])
     v = np.array([fit.rss / (len(fit.residuals) - len(terms)) * fit.xx_inverse for fit in fits])
@@ -81,9 +79,7 @@ def swamy(
         dx = panel.x[:, zero_lag : zero_lag + k] if is_dols else panel.diff(panel.x)
         long_run = LongRun.of(panel, panel.y - design @ beta, dx, bartlett_lags)
         reported, covariance = slice(1, k + 1), long_run.covariance(panel.sizes)
-        notes.append(
-            "Long-run standard errors leave out the spread of the units' coefficients; GLS ones include it."
-        )
+        notes.append("Long-run standard errors leave out the spread of the units' coefficients; GLS ones include it.")
 
     constancy, freedom = _constancy_test(b, v)
     statistics = {

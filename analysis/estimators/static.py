@@ -15,9 +15,7 @@ PooledCov = Literal["classical", "cluster"]
 Cov = Literal["classical", "cluster", "long-run"]
 
 
-def pooled(
-    data: pd.DataFrame, *, unit: str, time: str, y: str, x: Names, cov: PooledCov = "classical"
-) -> Result:
+def pooled(data: pd.DataFrame, *, unit: str, time: str, y: str, x: Names, cov: PooledCov = "classical") -> Result:
     """OLS with one intercept: y(it) = const + x(it)'β + e(it)."""
     require_choice("cov", cov, PooledCov)
     panel = Panel.from_frame(data, unit, time, y, regressors(x), dynamic=False).complete()
@@ -41,14 +39,7 @@ def between(data: pd.DataFrame, *, unit: str, time: str, y: str, x: Names) -> Re
 
 
 def within(
-    data: pd.DataFrame,
-    *,
-    unit: str,
-    time: str,
-    y: str,
-    x: Names,
-    cov: Cov = "classical",
-    bartlett_lags: int = 5,
+    data: pd.DataFrame, *, unit: str, time: str, y: str, x: Names, cov: Cov = "classical", bartlett_lags: int = 5
 ) -> Result:
     """OLS with an intercept for each unit: y(it) = a(i) + x(it)'β + e(it).
 
@@ -66,9 +57,7 @@ def within(
     else:
         long_run = LongRun.of(panel, fit.residuals, panel.diff(panel.x), bartlett_lags)
         covariance = long_run.covariance(panel.sizes)
-    return regression(
-        "within", panel, panel.terms, fit.beta, covariance, fit_measures(panel, fit.beta), cov=cov
-    )
+    return regression("within", panel, panel.terms, fit.beta, covariance, fit_measures(panel, fit.beta), cov=cov)
 
 
 def within_fit(panel: Panel) -> Fit:

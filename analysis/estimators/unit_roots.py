@@ -31,7 +31,7 @@ def unit_root(
 
     The statistics are `levinlin` (adjusted t), `ips` (W-t-bar) and `madwu` (chi-square).
     By default they follow R's plm, whose residual variances have divisor T. That makes `ips` and
-    `madwu` reject too often in short panels; `df_correction=True` takes the usual OLS divisor.
+    `madwu` reject too often in short panels; `df_correction=True` gives those two the OLS divisor.
     `details["units"]` has each unit's ADF test, always with the OLS divisor.
     """
     require_choice("deterministics", deterministics, Deterministics)
@@ -43,19 +43,16 @@ def unit_root(
     periods = panel.sizes - lags - 1
     notes = list(panel.notes)
 
-    levinlin = _levin_lin_chu(series, fits, deterministics, df_correction)
+    levinlin = _levin_lin_chu(series, fits, deterministics)
+    notes.append("Levin-Lin-Chu, computed as in R's plm, rejects a true unit root too often: prefer ips.")
     if panel.sizes.mean() < moments.LEVIN_LIN_CHU_PERIODS[0]:
-        notes.append(
-            "Levin, Lin and Chu's adjustments start at 25 periods; that row is used for this shorter panel."
-        )
+        notes.append("Levin, Lin and Chu's adjustments start at 25 periods; that row is used for this shorter panel.")
     if np.ptp(panel.sizes):
         notes.append("Levin-Lin-Chu is derived for balanced panels; here it takes the units' mean length.")
     mean, variance = moments.im_pesaran_shin(deterministics, lags, periods)
     ips = float(np.sqrt(len(t)) * (t.mean() - mean.mean()) / np.sqrt(variance.mean()))
     if np.isnan(ips):
-        notes.append(
-            "Im, Pesaran and Shin give no moments for so few periods at this lag, so ips is missing."
-        )
+        notes.append("Im, Pesaran and Shin give no moments for so few periods at this lag, so ips is missing.")
     madwu, madwu_p = fisher(np.array([mackinnon_p(value, deterministics) for value in t]))
     if not df_correction:
         notes.append(
@@ -68,38 +65,29 @@ def unit_root(
     return Result(
         method="unit-root",
         statistics={"levinlin": levinlin, "ips": ips, "madwu": madwu, "units": panel.n_units},
-        p_values={
-            "levinlin": float(special.ndtr(levinlin)),
-            "ips": float(special.ndtr(ips)),
-            "madwu": madwu_p,
-        },
+        p_values={"levinlin": float(special.ndtr(levinlin)), "ips": float(special.ndtr(ips)), "madwu": madwu_p},
         notes=notes,
         details={"units": pd.DataFrame(by_unit)},
         **panel.describe(lags=lags, deterministics=deterministics, df_correction=df_correction),
     )
 
 
-def _levin_lin_chu(
-    series: list[Array], fits: list[DickeyFuller], deterministics: str, df_correction: bool
-) -> float:
+def _levin_lin_chu(series: list[Array], fits: list[DickeyFuller], deterministics: str) -> float:
     """t* = (t - n S se μ* / σ²) / σ*, from the pooled regression of the units' standardised ADF terms.
 
     S is the mean ratio of long-run to short-run standard deviation, at bandwidth 3.21 T^(1/3).
+    The tabulated μ* and σ* presume variances with divisor T, so there is no other choice here.
     """
-    sigmas = [fit.sigma(df_correction) for fit in fits]
+    sigmas = [fit.sigma(df_correction=False) for fit in fits]
     ratios = []
     for values, sigma in zip(series, sigmas, strict=True):
-        change, _ = partial_out(
-            np.diff(values)[:, None], deterministic_terms(len(values) - 1, deterministics)
-        )
+        change, _ = partial_out(np.diff(values)[:, None], deterministic_terms(len(values) - 1, deterministics))
         ratios.append(np.sqrt(bartlett(change, round(3.21 * len(values) ** (1 / 3)))[0].item()) / sigma)
     pooled = DickeyFuller(
         np.concatenate([fit.change / sigma for fit, sigma in zip(fits, sigmas, strict=True)]),
         np.concatenate([fit.level / sigma for fit, sigma in zip(fits, sigmas, strict=True)]),
         parameters=1,
     )
-    mean, deviation = moments.levin_lin_chu(
-        deterministics, float(np.mean([len(values) for values in series]))
-    )
+    mean, deviation = moments.levin_lin_chu(deterministics, float(np.mean([len(values) for values in series])))
     scale = len(pooled.change) * np.mean(ratios) / (pooled.sigma(False) * np.linalg.norm(pooled.level))
     return float((pooled.t(False) - scale * mean) / deviation)

@@ -20,13 +20,7 @@ _STYLE = {
     "axis": {"labelFontSize": 11, "titleFontSize": 12, "titleFontWeight": "normal", "gridColor": "#eeeeee"},
     "legend": {"labelFontSize": 11, "titleFontSize": 11, "labelLimit": 300},
     "header": {"labelFontSize": 12, "titleFontSize": 12},
-    "title": {
-        "anchor": "start",
-        "fontSize": 14,
-        "subtitleFontSize": 11,
-        "subtitleColor": "#444444",
-        "offset": 12,
-    },
+    "title": {"anchor": "start", "fontSize": 14, "subtitleFontSize": 11, "subtitleColor": "#444444", "offset": 12},
     "range": {"category": COLOURS},
 }
 

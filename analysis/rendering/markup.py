@@ -23,7 +23,7 @@ def text(table: "Table") -> str:
         while sum(widths[start : start + span]) + 2 * (span - 1) < len(label):
             widths[start : start + span] = [width + 1 for width in widths[start : start + span]]
         room = sum(widths[start : start + span]) + 2 * (span - 1)
-above.append(f" {label} ".center(room, "-") if label and room > len(label) + 3 else label.center(room))
+        above.append(f" {label} ".center(room, "-") if label and room > len(label) + 3 else label.center(room))
         start += span
     signs = {"l": "<", "c": "^", "r": ">"}
 
@@ -46,31 +46,15 @@ def markdown(table: "Table") -> str:
 
     rule = "|" + "|".join({"l": ":--", "c": ":-:", "r": "--:"}[side] for side in table.alignment) + "|"
     head, *body = ("| " + " | ".join(map(safe, row)) + " |" for row in [flat_headings(table), *table.rows])
-    return (
-        "\n\n".join([f"**{safe(table.title)}**", "\n".join([head, rule, *body]), *map(safe, table.notes)])
-        + "\n"
-    )
+    return "\n\n".join([f"**{safe(table.title)}**", "\n".join([head, rule, *body]), *map(safe, table.notes)]) + "\n"
 
 
 _LATEX = str.maketrans(
     {
         **{sign: "\\" + sign for sign in "&%$#_{}"},
-        **{
-            "\\": r"\textbackslash{}",
-            "~": r"\textasciitilde{}",
-            "^": r"\textasciicircum{}",
-            "[": "{[}",
-            "]": "{]}",
-        },
+        **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "[": "{[}", "]": "{]}"},
         **{"<": "$<$", ">": "$>$", "|": "$|$", "²": "$^2$", "±": r"$\pm$", "×": r"$\times$", "·": r"$\cdot$"},
-        **{
-            "Δ": r"$\Delta$",
-            "Γ": r"$\Gamma$",
-            "Ω": r"$\Omega$",
-            "ρ": r"$\rho$",
-            "χ": r"$\chi$",
-            "δ": r"$\delta$",
-        },
+        **{"Δ": r"$\Delta$", "Γ": r"$\Gamma$", "Ω": r"$\Omega$", "ρ": r"$\rho$", "χ": r"$\chi$", "δ": r"$\delta$"},
     }
 )
 
@@ -89,8 +73,7 @@ def latex(table: "Table") -> str:
     body, start = [rf"\begin{{tabular}}{{{table.alignment}}}", r"\toprule"], 1
     if table.groups:
         body.append(
-            " & ".join(rf"\multicolumn{{{span}}}{{c}}{{{_latex(label)}}}" for label, span in table.groups)
-            + r" \\"
+            " & ".join(rf"\multicolumn{{{span}}}{{c}}{{{_latex(label)}}}" for label, span in table.groups) + r" \\"
         )
         for label, span in table.groups:
             body += [rf"\cmidrule(lr){{{start}-{start + span - 1}}}"] if label else []
@@ -139,8 +122,7 @@ def html(table: "Table") -> str:
         return "".join(f'<{tag} class="{side}">{_minus(escape(cell))}</{tag}>' for cell, side in pairs)
 
     above = "".join(
-        f'<th colspan="{span}" class="{"group" if label else ""}">{escape(label)}</th>'
-        for label, span in table.groups
+        f'<th colspan="{span}" class="{"group" if label else ""}">{escape(label)}</th>' for label, span in table.groups
     )
     body = "".join(
         f'<tr class="{"rule" if position == 0 or position in table.rules else ""}">{cells("td", row)}</tr>'

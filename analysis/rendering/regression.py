@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 
@@ -50,13 +51,9 @@ def regression_table(
         "Observations": {heading: f"{fit.nobs:,}" for heading, fit in fits.items()},
     }
     for statistic in _STATISTICS:
-        values = {
-            heading: fit.statistics[statistic] for heading, fit in fits.items() if statistic in fit.statistics
-        }
+        values = {heading: fit.statistics[statistic] for heading, fit in fits.items() if statistic in fit.statistics}
         if values:
-            footer[names[statistic]] = {
-                h: number(v, 0 if statistic == "units" else 3) for h, v in values.items()
-            }
+            footer[names[statistic]] = {h: number(v, 0 if statistic == "units" else 3) for h, v in values.items()}
     if not all(fit.converged for fit in fits.values()):
         footer["Converged"] = {heading: "yes" if fit.converged else "NO" for heading, fit in fits.items()}
     records = [
@@ -65,23 +62,16 @@ def regression_table(
         for record in records_of(frame.reset_index())
         if record["term"] in terms
     ]
-    failures = [
-        f"{heading} is missing: {model}" for heading, model in models.items() if isinstance(model, str)
-    ]
+    failures = [f"{heading} is missing: {model}" for heading, model in models.items() if isinstance(model, str)]
     return Table(
         name="estimates",
         title=title,
         columns=["", *models],
-        rows=rows
-        + [[label, *(cells.get(heading, "") for heading in models)] for label, cells in footer.items()],
+        rows=rows + [[label, *(cells.get(heading, "") for heading in models)] for label, cells in footer.items()],
         records=records,
         align="lc",
         rules=[len(rows)],
-        notes=[
-            "Standard errors in parentheses. * p<0.1, ** p<0.05, *** p<0.01, two-sided.",
-            *notes,
-            *failures,
-        ],
+        notes=["Standard errors in parentheses. * p<0.1, ** p<0.05, *** p<0.01, two-sided.", *notes, *failures],
     )
 
 
@@ -91,13 +81,12 @@ def result_table(result: Result) -> Table:
     notes = [] if result.converged else ["THE FIT DID NOT CONVERGE."]
     notes += [f"Standard errors: {result.covariance_kind}."] if result.covariance_kind else []
     notes += [f"Left out: {count:,} ({reason})." for reason, count in result.dropped.items()]
-    statistics = [
+    statistics: list[dict[str, Any]] = [
         {"term": name, "estimate": value, "p_value": result.p_values.get(name)}
         for name, value in result.statistics.items()
     ]
     tests = [
-        [s["term"], _cell(s["estimate"]), "" if s["p_value"] is None else p_value(s["p_value"])]
-        for s in statistics
+        [s["term"], _cell(s["estimate"]), "" if s["p_value"] is None else p_value(s["p_value"])] for s in statistics
     ]
     table = Table(
         name="result",
@@ -124,15 +113,7 @@ def result_table(result: Result) -> Table:
     ]
     return replace(
         table,
-        columns=[
-            "",
-            "Estimate",
-            "Std. error",
-            "z" if result.df_resid is None else "t",
-            "p",
-            "95% low",
-            "95% high",
-        ],
+        columns=["", "Estimate", "Std. error", "z" if result.df_resid is None else "t", "p", "95% low", "95% high"],
         rows=rows + [[name, value, "", "", p, "", ""] for name, value, p in tests],
         records=records_of(tidy.reset_index()) + statistics,
         rules=[len(rows)],
@@ -141,9 +122,7 @@ def result_table(result: Result) -> Table:
 
 def frame_table(name: str, frame: pd.DataFrame) -> Table:
     rows = [[_cell(value) for value in record.values()] for record in records_of(frame)]
-    return Table(
-        name=name, title=name.capitalize(), columns=list(frame.columns), rows=rows, records=records_of(frame)
-    )
+    return Table(name=name, title=name.capitalize(), columns=list(frame.columns), rows=rows, records=records_of(frame))
 
 
 def _cell(value: object) -> str:

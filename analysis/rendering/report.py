@@ -33,9 +33,7 @@ def _html(runs: Sequence[Run]) -> str:
         parts += [f'<p class="warning">{escape(warning)}</p>' for warning in run.warnings]
         parts += [f"<p>{escape(note)}</p>" for note in run.notes]
         parts += [markup.html(table) for table in run.tables.values()]
-        parts += [
-            f'<div class="sh">{figure.render(".svg").decode()}</div>' for figure in run.figures.values()
-        ]
+        parts += [f'<div class="sh">{figure.render(".svg").decode()}</div>' for figure in run.figures.values()]
         parts.append(markup.html(run.provenance()))
     return markup.page("Spillhouse report", "\n".join(parts))
 

@@ -72,9 +72,7 @@ class Table:
 def records_of(frame: pd.DataFrame) -> list[dict[str, Any]]:
     """The rows as plain values, with None for missing."""
     rows = frame.astype(object).where(frame.notna(), None).to_dict("records")
-    return json.loads(
-        json.dumps(rows, default=lambda value: value.item() if hasattr(value, "item") else str(value))
-    )
+    return json.loads(json.dumps(rows, default=lambda value: value.item() if hasattr(value, "item") else str(value)))
 
 
 def number(value: float | None, digits: int = 4) -> str:

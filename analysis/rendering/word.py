@@ -64,7 +64,7 @@ def add_table(document: Any, table: "Table") -> None:
 
     def fill(cell: Any, text: str, side: str) -> None:
         cell.paragraphs[0].alignment = sides[side]
-        cell.paragraphs[0].add_run(text).font.size = size
+        cell.paragraphs[0].add_run(text or "\u00a0").font.size = size  # an empty cell would keep the larger size
 
     if table.groups:
         cells, start = grid.add_row().cells, 0

@@ -8,9 +8,7 @@ from warehouse.errors import unknown
 if TYPE_CHECKING:
     from analysis.studies.study import Study
 
-STUDIES = {
-    "rd-spillovers": "International R&D spillovers (Gumprecht, Gumprecht and Müller 2003)",
-}
+STUDIES = {"rd-spillovers": "International R&D spillovers (Gumprecht, Gumprecht and Müller 2003)"}
 
 
 def find(name: str) -> "Study":

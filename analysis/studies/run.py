@@ -74,17 +74,11 @@ class Run:
     def estimates(self) -> pd.DataFrame:
         """One row a model and term."""
         tidy = {name: model.tidy() for name, model in self.models.items() if len(model.coefficients)}
-        return (
-            pd.concat(tidy, names=["model"]).reset_index()
-            if tidy
-            else pd.DataFrame(columns=["model", "term"])
-        )
+        return pd.concat(tidy, names=["model"]).reset_index() if tidy else pd.DataFrame(columns=["model", "term"])
 
     @property
     def heading(self) -> str:
-        return f"{self.title}: dataset {self.dataset}" + (
-            f" [{files.SIMULATED}]" if self.is_simulated else ""
-        )
+        return f"{self.title}: dataset {self.dataset}" + (f" [{files.SIMULATED}]" if self.is_simulated else "")
 
     @property
     def warnings(self) -> list[str]:
@@ -103,13 +97,7 @@ class Run:
             title="Sources",
             columns=["Load", "Source", "File", "SHA-256 (start)", "Rows kept"],
             rows=[
-                [
-                    str(s["load_id"]),
-                    s["source"],
-                    PurePath(s["file"]).name,
-                    s["sha256"][:16],
-                    f"{s['rows_kept']:,}",
-                ]
+                [str(s["load_id"]), s["source"], PurePath(s["file"]).name, s["sha256"][:16], f"{s['rows_kept']:,}"]
                 for s in self.sources
             ],
             records=self.sources,
@@ -127,13 +115,13 @@ class Run:
 
         Files that an earlier run wrote there, and this one does not, are removed.
         """
-        root, contents = Path(folder), {}
+        root = Path(folder)
+        contents: dict[str, bytes] = {}
         for table in [*self.tables.values(), self.provenance()]:
             contents |= {f"tables/{table.name}{suffix}": table.render(suffix) for suffix in TABLE_SUFFIXES}
         for drawing in self.figures.values():
             contents |= {
-                f"figures/{drawing.name}{s}": made
-                for s, made in drawing.render_all(list(figure.SUFFIXES)).items()
+                f"figures/{drawing.name}{s}": made for s, made in drawing.render_all(list(figure.SUFFIXES)).items()
             }
         earlier = set(_manifest(root).get("files", [])) - set(contents)
         for name, content in contents.items():
@@ -141,9 +129,7 @@ class Run:
         for path in [*root.glob("tables/*"), *root.glob("figures/*")]:
             if path.relative_to(root).as_posix() in earlier:
                 path.unlink()
-        files.write(
-            root / MANIFEST, json.dumps({**self._summary(), "files": list(contents)}, indent=2) + "\n"
-        )
+        files.write(root / MANIFEST, json.dumps({**self._summary(), "files": list(contents)}, indent=2) + "\n")
 
     def is_saved(self, folder: str | os.PathLike[str]) -> bool:
         """Whether `folder` holds all of this run's files."""

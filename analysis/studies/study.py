@@ -23,9 +23,7 @@ Model = Result | str
 # On the command line a list is comma-separated.
 Listed = Annotated[
     tuple[T, ...],
-    BeforeValidator(
-        lambda v: [part.strip() for part in v.split(",") if part.strip()] if isinstance(v, str) else v
-    ),
+    BeforeValidator(lambda v: [part.strip() for part in v.split(",") if part.strip()] if isinstance(v, str) else v),
 ]
 
 
@@ -91,11 +89,9 @@ def execute(where: Location, name: str, given: Mapping[str, Any], remarks: Seque
     if is_simulated:
         outputs = [output.as_simulated() for output in outputs]
     stated = options.model_dump(mode="json")
-    head = {"dataset": where.dataset, "study": name, "title": STUDIES[name], "options": stated}
+    head: dict[str, Any] = {"dataset": where.dataset, "study": name, "title": STUDIES[name], "options": stated}
     head |= {"seed": stated.get("seed"), "remarks": list(remarks), "notes": list(findings.notes)}
-    models = {
-        key: model if isinstance(model, str) else model.to_dict() for key, model in findings.models.items()
-    }
+    models = {key: model if isinstance(model, str) else model.to_dict() for key, model in findings.models.items()}
     stored = [("table" if isinstance(output, Table) else "figure", asdict(output)) for output in outputs]
     with writing(where) as con:
         return runs.store(con, head, inputs, models, stored)

@@ -42,7 +42,9 @@ def copy_table(address: str, table: str | None, target: Path) -> File:
                 raise unknown(f"table in {shown} named", name, present)
             name = name or present[0]
             # Untyped columns, since reflected types would round or refuse what the database holds.
-            columns = [sa.column(column["name"]) for column in inspector.get_columns(name, schema or None)]
+            columns: list[sa.ColumnClause] = [
+                sa.column(column["name"]) for column in inspector.get_columns(name, schema or None)
+            ]
             key = inspector.get_pk_constraint(name, schema or None)["constrained_columns"]
             query = sa.select(sa.table(name, *columns, schema=schema or None)).order_by(*map(sa.column, key))
             rows = con.execution_options(yield_per=10_000).execute(query)
@@ -50,9 +52,7 @@ def copy_table(address: str, table: str | None, target: Path) -> File:
             writer.writerow(rows.keys())
             writer.writerows(map(_cell, row) for row in rows)
     except ImportError as error:
-        raise SpillhouseError(
-            f"The driver for {shown} is not installed ({error}). Install it with pip."
-        ) from None
+        raise SpillhouseError(f"The driver for {shown} is not installed ({error}). Install it with pip.") from None
     except (sa.exc.SQLAlchemyError, ValueError) as error:
         reason = without_password(str(error).splitlines()[0])
         raise SpillhouseError(f"{shown} cannot be read: {reason}. Check the SQLAlchemy address.") from None

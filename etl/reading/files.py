@@ -55,9 +55,7 @@ class File:
         """The uncompressed bytes."""
         with _readable(self), ExitStack() as stack:
             if self.member:
-                stream = stack.enter_context(
-                    stack.enter_context(zipfile.ZipFile(self.path)).open(self.member)
-                )
+                stream = stack.enter_context(stack.enter_context(zipfile.ZipFile(self.path)).open(self.member))
             else:
                 stream = stack.enter_context(self.path.open("rb"))
             is_gzip = stream.read(2) == b"\x1f\x8b"
@@ -83,13 +81,9 @@ def _readable(file: File) -> Iterator[None]:
     try:
         yield
     except (EOFError, zipfile.BadZipFile, gzip.BadGzipFile, zlib.error) as error:
-        raise SpillhouseError(
-            f"{file} is damaged or incomplete ({error}). Download or copy it again."
-        ) from None
+        raise SpillhouseError(f"{file} is damaged or incomplete ({error}). Download or copy it again.") from None
     except NotImplementedError as error:
-        raise SpillhouseError(
-            f"{file} cannot be unpacked here ({error}). Unzip it and load the contents."
-        ) from None
+        raise SpillhouseError(f"{file} cannot be unpacked here ({error}). Unzip it and load the contents.") from None
     except OSError as error:
         raise SpillhouseError(f"{file} cannot be read ({error.strerror or error}).") from None
 
@@ -109,11 +103,7 @@ def discover(paths: Sequence[str | os.PathLike[str]]) -> tuple[list[File], list[
         if not matches:
             raise SpillhouseError(f"There is no file or folder {path}. Check the path.")
         for match in matches:
-            inside = [
-                p
-                for p in sorted(match.rglob("*"))
-                if p.is_file() and not _is_hidden(p.relative_to(match).parts)
-            ]
+            inside = [p for p in sorted(match.rglob("*")) if p.is_file() and not _is_hidden(p.relative_to(match).parts)]
             for candidate in inside if match.is_dir() else [match]:
                 for file in _members(candidate):
                     found[file] = file.format is not None or (candidate == match and not file.member)

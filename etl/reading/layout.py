@@ -50,9 +50,7 @@ class Layout(ABC):
             exact = [i for i, own in enumerate(self.header) if own == name]
             matches = exact or [i for i, own in enumerate(self.header) if plain(own) == plain(name)]
             if len(matches) > 1:
-                raise SpillhouseError(
-                    f"{self.file} has {len(matches)} columns named '{name}'. Rename or remove one."
-                )
+                raise SpillhouseError(f"{self.file} has {len(matches)} columns named '{name}'. Rename or remove one.")
             if matches:
                 return matches[0]
         return None

@@ -21,9 +21,7 @@ class Sheet(Layout):
                 if sheet is not None and sheet not in book.sheet_names:
                     raise unknown(f"sheet in {file} named", sheet, book.sheet_names)
                 names = [sheet] if sheet else book.sheet_names
-                cells = {
-                    name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in names
-                }
+                cells = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in names}
         except CalamineError as error:
             raise SpillhouseError(
                 f"{file} is not a readable workbook ({error}). Save it again as .xlsx or .csv."
@@ -40,18 +38,14 @@ class Sheet(Layout):
         if not fitting:
             raise missing_columns(file, [row for head in heads.values() for row in head], needed)
         if len(fitting) > 1:
-            raise SpillhouseError(
-                f"Several sheets of {file} fit: {listing(fitting)}. Choose one with --sheet."
-            )
+            raise SpillhouseError(f"Several sheets of {file} fit: {listing(fitting)}. Choose one with --sheet.")
         [(name, self.skipped_lines)] = fitting.items()
         super().__init__(file, heads[name][self.skipped_lines])
         self.place = f"sheet '{name}', row"
         self._rows, self._decimal = cells[name][self.skipped_lines + 1 :], decimal
 
     def stage(self, con: Connection, table: str, query: str, used: Sequence[int]) -> None:
-        columns = {
-            f"c{i}": pa.array([_text(row[i], self._decimal) for row in self._rows], pa.string()) for i in used
-        }
+        columns = {f"c{i}": pa.array([_text(row[i], self._decimal) for row in self._rows], pa.string()) for i in used}
         con.register("_cells", pa.table(columns))
         create(con, table, query, "select * from _cells")
         con.unregister("_cells")

@@ -43,9 +43,7 @@ class Text(Layout):
         self.file = file
         with file.open() as stream:
             start = stream.read(4096)
-        self.encoding = next(
-            (name for mark, name in _MARKS if start.startswith(mark)), encoding or "utf-8-sig"
-        )
+        self.encoding = next((name for mark, name in _MARKS if start.startswith(mark)), encoding or "utf-8-sig")
         if self.encoding == "utf-8-sig" and b"\0" in start[:16]:
             raise SpillhouseError(
                 f"{file} is not UTF-8 text. If it is UTF-16, add --encoding utf-16-le; if it is Excel, Stata, "
@@ -55,9 +53,7 @@ class Text(Layout):
             head = [text.readline(_LONGEST_LINE) for _ in range(HEADER_SEARCH_ROWS)]
         candidates = []
         for number, line in enumerate(head):
-            splits = {
-                mark: next(csv.reader([line], delimiter=mark, skipinitialspace=True)) for mark in _DELIMITERS
-            }
+            splits = {mark: next(csv.reader([line], delimiter=mark, skipinitialspace=True)) for mark in _DELIMITERS}
             for delimiter, cells in sorted(splits.items(), key=lambda split: -len(split[1])):
                 if cells and not lacking(cells, needed):
                     super().__init__(file, cells)
@@ -84,12 +80,7 @@ class Text(Layout):
         if self.encoding in ("utf-8", "utf-8-sig"):
             try:
                 with self.file.on_disk() as path:
-                    create(
-                        con,
-                        table,
-                        query,
-                        self._scan(path, self.delimiter, self.is_quoted, self.skipped_lines + 1),
-                    )
+                    create(con, table, query, self._scan(path, self.delimiter, self.is_quoted, self.skipped_lines + 1))
                 return
             except duckdb.InvalidInputException:
                 pass  # the slow way either mends harmless disorder or names the line at fault
@@ -140,11 +131,7 @@ class Text(Layout):
         if len(cells) < width and not any(self.header[len(cells) :]):
             return cells + [""] * (width - len(cells))
         if len(cells) < width or any(cell.strip() for cell in cells[width:]):
-            where = (
-                f"column '{self.header[len(cells)]}'"
-                if len(cells) < width
-                else f"after column '{self.header[-1]}'"
-            )
+            where = f"column '{self.header[len(cells)]}'" if len(cells) < width else f"after column '{self.header[-1]}'"
             raise SpillhouseError(
                 f"{self.file}, line {line}, {where}: the line has {len(cells)} fields and the header has {width}. "
                 f"Complete or remove the line, and put quotes around values that contain {self.delimiter!r}."

@@ -72,15 +72,13 @@ class Statistical(Layout):
     def _read(self, path: Path, **options: Any) -> Any:
         import pyreadstat
 
-        readers = {
+        readers: dict[str, Any] = {
             "stata": pyreadstat.read_dta,
             "sas": pyreadstat.read_sas7bdat,
             "xport": pyreadstat.read_xport,
         }
         try:
-            return readers[str(self.file.format)](
-                str(path), encoding=self._encoding, output_format="dict", **options
-            )
+            return readers[str(self.file.format)](str(path), encoding=self._encoding, output_format="dict", **options)
         except (pyreadstat.ReadstatError, pyreadstat.PyreadstatError, UnicodeError) as error:
             raise SpillhouseError(
                 f"{self.file} is not a readable Stata or SAS file ({error}). Save it again; if its text is in "
@@ -89,18 +87,12 @@ class Statistical(Layout):
 
     def stage(self, con: Connection, table: str, query: str, used: Sequence[int]) -> None:
         positions = {self._names[i]: i for i in used}
-        con.execute(
-            f"create or replace temp table _observations ({', '.join(f'c{i} varchar' for i in used)})"
-        )
+        con.execute(f"create or replace temp table _observations ({', '.join(f'c{i} varchar' for i in used)})")
         with self.file.on_disk() as path:
             offset, size = 0, _CHUNK_ROWS
             while size == _CHUNK_ROWS:
-                columns, _ = self._read(
-                    path, usecols=list(positions), row_offset=offset, row_limit=_CHUNK_ROWS
-                )
-                chunk = pa.table(
-                    {f"v{i}": pa.array(columns[name], from_pandas=True) for name, i in positions.items()}
-                )
+                columns, _ = self._read(path, usecols=list(positions), row_offset=offset, row_limit=_CHUNK_ROWS)
+                chunk = pa.table({f"v{i}": pa.array(columns[name], from_pandas=True) for name, i in positions.items()})
                 con.register("_chunk", chunk)
                 text = as_text(con, "_chunk", {f"v{i}": i for i in used}, self._decimal)
                 con.execute(f"insert into _observations by name {text}")

@@ -14,14 +14,10 @@ class Source:
 
 
 SOURCES = {
-    "table": Source(
-        "Any of our tables, from your own columns", "CSV, TSV, Excel, Stata, SAS or Parquet files"
-    ),
+    "table": Source("Any of our tables, from your own columns", "CSV, TSV, Excel, Stata, SAS or Parquet files"),
     "pwt": Source("Penn World Table", "the main Stata or Excel file, such as pwt1001.dta"),
     "wdi": Source("World Bank World Development Indicators", "API_*.csv or WDICSV.csv, or their zip"),
-    "oecd-rd": Source(
-        "OECD gross domestic spending on R&D", "the CSV with LOCATION, MEASURE, TIME and Value"
-    ),
+    "oecd-rd": Source("OECD gross domestic spending on R&D", "the CSV with LOCATION, MEASURE, TIME and Value"),
     "cow": Source("Correlates of War trade", "the dyadic file, such as Dyadic_COW_4.0.csv"),
     "baci": Source("CEPII BACI trade by product", "BACI_HS*_Y*.csv with country_codes_*.csv, or their zip"),
 }

@@ -15,9 +15,7 @@ FIELDS = {
 }
 CODE_FIELDS = {
     "number": Field("country_code", "integer", key=True),
-    "iso3": Field(
-        ("country_iso3", "iso_3digit_alpha"), "country", lenient=True, missing=("N/A", "NA", "NULL")
-    ),
+    "iso3": Field(("country_iso3", "iso_3digit_alpha"), "country", lenient=True, missing=("N/A", "NA", "NULL")),
 }
 
 
@@ -36,24 +34,18 @@ def load(batch: Batch) -> None:
     codes = batch.unique(batch.read(code_files, CODE_FIELDS), ["number"])
     rows = batch.read(trade_files, FIELDS)
     for side in ("i", "j"):
-        complaint = (
-            f"country {{{side}}} is not in the country_codes file. Use the one from the same download."
-        )
+        complaint = f"country {{{side}}} is not in the country_codes file. Use the one from the same download."
         batch.reject(rows, f"{side} not in (select number from {codes})", side, complaint)
     complaint = "'{k}' is not a six-digit product code. Load the file as it was downloaded."
     batch.reject(rows, "not regexp_full_match(k, '[0-9]{5,6}|9999AA')", "k", complaint)
     batch.note_rows(rows, "length(k) = 5", "five-digit product codes that were given back their leading zero")
-    rows = batch.unique(
-        batch.view(f"select * replace (lpad(k, 6, '0') as k) from {rows}"), ["t", "i", "j", "k"]
-    )
+    rows = batch.unique(batch.view(f"select * replace (lpad(k, 6, '0') as k) from {rows}"), ["t", "i", "j", "k"])
     rows = batch.view(f"""
         select flow.*, seller.iso3 as exporter, buyer.iso3 as importer from {rows} as flow
         join {codes} as seller on seller.number = flow.i
         join {codes} as buyer on buyer.number = flow.j
     """)
-    rows = batch.set_aside(
-        rows, "exporter is null or importer is null", "an area without an ISO code, such as 490"
-    )
+    rows = batch.set_aside(rows, "exporter is null or importer is null", "an area without an ISO code, such as 490")
     # Two of BACI's numbers can share an ISO code (Belgium, and Belgium-Luxembourg), hence the sums.
     keys, value = "exporter, importer, t as year", "sum(v) / 1000 as value_usd_m"
     tonnes = "case when count(q) = count(*) then sum(q) end as quantity_tonnes"

@@ -15,10 +15,7 @@ FIELDS = {
     "flow1": Field("flow1", "number", min=0, missing=("-9", "-9.0")),
     "flow2": Field("flow2", "number", min=0, missing=("-9", "-9.0")),
 }
-CODE_FIELDS = {
-    "ccode": Field("ccode", "integer", key=True),
-    "iso3": Field(("iso3", "iso3c"), "country", key=True),
-}
+CODE_FIELDS = {"ccode": Field("ccode", "integer", key=True), "iso3": Field(("iso3", "iso3c"), "country", key=True)}
 
 # State numbers of the Correlates of War system. States that ISO never listed, such as Austria-Hungary,
 # are absent. A number follows a state through a change of territory: 365 is also the Soviet Union.

@@ -28,15 +28,11 @@ def load(batch: Batch) -> None:
         "measure",
         "'{measure}' is neither MLN_USD nor PC_GDP, so its unit is unknown. Correct or remove such rows.",
     )
-    rows = batch.view(
-        f"select * replace (upper(measure) as measure, upper(indicator) as indicator) from {rows}"
-    )
+    rows = batch.view(f"select * replace (upper(measure) as measure, upper(indicator) as indicator) from {rows}")
     rows = batch.set_aside(rows, "upper(subject) <> 'TOT'", "not the total of all subjects")
     rows = batch.set_aside(rows, "country is null", "an aggregate, or not an ISO country")
     rows = batch.unique(batch.set_aside(rows, "value is null", "no value"), ["country", "year", "measure"])
-    batch.note_rows(
-        rows, "flag is not null", "values that the OECD flags (a break, an estimate, provisional)"
-    )
+    batch.note_rows(rows, "flag is not null", "values that the OECD flags (a break, an estimate, provisional)")
     batch.write(
         "country_year",
         f"""

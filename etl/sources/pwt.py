@@ -15,9 +15,7 @@ FIELDS = {
 
 def load(batch: Batch) -> None:
     rows = batch.set_aside(batch.read(batch.files, FIELDS), "country is null", "not an ISO country")
-    rows = batch.set_aside(
-        rows, f"coalesce(rtfpna, csh_m, {', '.join(_AMOUNTS)}) is null", "no values in this year"
-    )
+    rows = batch.set_aside(rows, f"coalesce(rtfpna, csh_m, {', '.join(_AMOUNTS)}) is null", "no values in this year")
     # PWT writes imports as a negative share, and has outliers of both signs.
     batch.note_rows(rows, "-csh_m not between 0 and 5", "import shares (-csh_m) outside 0 to 5, left empty")
     batch.note_rows(rows, "cgdpo * pl_gdpo < 0", "negative nominal GDP (cgdpo times pl_gdpo), left empty")

@@ -39,11 +39,7 @@ def load(batch: Batch) -> None:
 
     supplied = [name for name in fields if any(name in staged.positions for staged in batch.staged)]
     for staged in batch.staged:
-        unused = [
-            name
-            for at, name in enumerate(staged.layout.header)
-            if name and at not in staged.positions.values()
-        ]
+        unused = [name for at, name in enumerate(staged.layout.header) if name and at not in staged.positions.values()]
         if unused:
             batch.note(f"columns not used (--map ours=theirs takes them): {listing(unused)}")
     for name in supplied:

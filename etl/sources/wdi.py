@@ -31,15 +31,10 @@ def takes(file: File) -> bool:
 def load(batch: Batch) -> None:
     values = " union all ".join(_long_form(batch, file) for file in batch.files)
     rows = batch.write("country_indicator", values)
-    present = [
-        code
-        for code in COLUMNS
-        if scalar(batch.con, f"select 1 from {rows} where indicator = ? limit 1", code)
-    ]
+    present = [code for code in COLUMNS if scalar(batch.con, f"select 1 from {rows} where indicator = ? limit 1", code)]
     if present:
         columns = [
-            f"max(value) filter (indicator = '{code}') / {COLUMNS[code][1]} as {COLUMNS[code][0]}"
-            for code in present
+            f"max(value) filter (indicator = '{code}') / {COLUMNS[code][1]} as {COLUMNS[code][0]}" for code in present
         ]
         query = f"select country, year, {', '.join(columns)} from {rows} where indicator in {present} group by all"
         batch.write("country_year", query, is_grouped=True)
@@ -49,9 +44,7 @@ def _long_form(batch: Batch, file: File) -> str:
     layout = batch.layout(file, FIELDS)
     # DataBank writes "1990 [YR1990]".
     years = {
-        f"y{name[:4]}": Field(name, "number")
-        for name in layout.header
-        if re.fullmatch(r"\d{4}( \[YR\d{4}\])?", name)
+        f"y{name[:4]}": Field(name, "number") for name in layout.header if re.fullmatch(r"\d{4}( \[YR\d{4}\])?", name)
     }
     if not years:
         raise SpillhouseError(f"{file} has no year columns. Download the layout with one column a year.")

@@ -10,14 +10,11 @@ import typer
 from warehouse.errors import SpillhouseError
 
 Db = Annotated[
-    Path | None,
-    typer.Option(metavar="FILE", help="The warehouse. Default: $SPILLHOUSE_DB, or spillhouse.duckdb."),
+    Path | None, typer.Option(metavar="FILE", help="The warehouse. Default: $SPILLHOUSE_DB, or spillhouse.duckdb.")
 ]
 Dataset = Annotated[str, typer.Option(metavar="NAME", help="The dataset, a schema of the warehouse.")]
 Sheet = Annotated[str | None, typer.Option(metavar="NAME", help="The workbook's sheet, if several fit.")]
-Encoding = Annotated[
-    str | None, typer.Option(metavar="NAME", help="The text's encoding, if not Unicode: cp1252, ...")
-]
+Encoding = Annotated[str | None, typer.Option(metavar="NAME", help="The text's encoding, if not Unicode: cp1252, ...")]
 Decimal = Annotated[str, typer.Option(metavar="MARK", help="The decimal mark: . or ,")]
 
 

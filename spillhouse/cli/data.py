@@ -12,12 +12,11 @@ SOURCE_LIST = help_list("Sources", {name: source.title for name, source in SOURC
 
 
 def load(
-    source: Annotated[str, typer.Argument(metavar="SOURCE", help="One of the sources below.")],
+    source: Annotated[str, typer.Argument(help="One of the sources below.")],
     paths: Annotated[
         list[str],
         typer.Argument(
-            metavar="PATH...",
-            help="Files, folders, archives or a SQLAlchemy address. For `table`, our table's name comes first.",
+            help="Files, folders, archives or a SQLAlchemy address. For `table`, our table's name comes first."
         ),
     ],
     map_: Annotated[
@@ -25,23 +24,16 @@ def load(
         typer.Option("--map", metavar="OURS=THEIRS,...", help="For `table`: your names for our columns."),
     ] = None,
     sheet: Sheet = None,
-    from_table: Annotated[
-        str | None, typer.Option(metavar="NAME", help="The table to read from a database.")
-    ] = None,
+    from_table: Annotated[str | None, typer.Option(metavar="NAME", help="The table to read from a database.")] = None,
     encoding: Encoding = None,
     decimal: Decimal = ".",
     date_format: Annotated[
         str | None, typer.Option(metavar="FORM", help="The form of dates, if not ISO: %d/%m/%Y, ...")
     ] = None,
     skip_unknown_countries: Annotated[
-        bool,
-        typer.Option(
-            "--skip-unknown-countries", help="For `table`: set aside rows whose country is not ISO's."
-        ),
+        bool, typer.Option("--skip-unknown-countries", help="For `table`: set aside rows whose country is not ISO's.")
     ] = False,
-    overwrite: Annotated[
-        bool, typer.Option("--overwrite", help="Win where another load gave other values.")
-    ] = False,
+    overwrite: Annotated[bool, typer.Option("--overwrite", help="Win where another load gave other values.")] = False,
     simulated: Annotated[bool, typer.Option("--simulated", help="Mark the dataset as simulated.")] = False,
     db: Db = None,
     dataset: Dataset = "main",
@@ -49,9 +41,7 @@ def load(
     """Check a provider's files, or your own table, and load them."""
     table = paths.pop(0) if source == "table" else None
     if source == "table" and not paths:
-        raise spillhouse.SpillhouseError(
-            "Name our table and then your file: spillhouse load table country_year FILE."
-        )
+        raise spillhouse.SpillhouseError("Name our table and then your file: spillhouse load table country_year FILE.")
     result = spillhouse.connect(db, dataset).load(
         source,
         *paths,
@@ -69,17 +59,14 @@ def load(
     print(result)
 
 
-def unload(
-    load_id: Annotated[int, typer.Argument(help="As `spillhouse status` lists it.")], db: Db = None
-) -> None:
+def unload(load_id: Annotated[int, typer.Argument(help="As `spillhouse status` lists it.")], db: Db = None) -> None:
     """Take a load's rows out again."""
     spillhouse.connect(db).unload(load_id)
     print(f"Took out load {load_id}.")
 
 
 def status(
-    db: Db = None,
-    dataset: Annotated[str | None, typer.Option(metavar="NAME", help="Only this dataset.")] = None,
+    db: Db = None, dataset: Annotated[str | None, typer.Option(metavar="NAME", help="Only this dataset.")] = None
 ) -> None:
     """List the loads, and say which runs are out of date."""
     warehouse = spillhouse.connect(db, dataset or "main")
@@ -125,8 +112,5 @@ def settings(
         warehouse.configure(**changes)
     values = {name: value for name, value in warehouse.settings().items() if name in changes or not changes}
     print_records(
-        [
-            {"setting": name, "value": value, "about": columns()[name][1].about}
-            for name, value in values.items()
-        ]
+        [{"setting": name, "value": value, "about": columns()[name][1].about} for name, value in values.items()]
     )

@@ -28,12 +28,8 @@ Y = Annotated[str, _column("The dependent variable.")]
 X = Annotated[str, typer.Option(metavar="COLUMNS", help="The regressors, comma-separated.")]
 BartlettLags = Annotated[int, typer.Option(min=0, help="Lags in long-run covariances.")]
 AdfLags = Annotated[int, typer.Option(min=0, help="Lagged changes in the ADF regressions.")]
-Deterministics = Annotated[
-    Literal["constant", "trend"], typer.Option(help="A constant, or that and a trend.")
-]
-Cov = Annotated[
-    Literal["classical", "cluster", "long-run"], typer.Option(help="The kind of standard errors.")
-]
+Deterministics = Annotated[Literal["constant", "trend"], typer.Option(help="A constant, or that and a trend.")]
+Cov = Annotated[Literal["classical", "cluster", "long-run"], typer.Option(help="The kind of standard errors.")]
 
 # How the columns that each option names are read from a file.
 _ROLES = {"unit": "labels", "time": "periods", "y": "numbers", "x": "numbers"}
@@ -118,9 +114,7 @@ def _query(sql: str, db: Path | None, dataset: str) -> "pd.DataFrame":
         with scratch() as con, _queries.explained():
             return _queries.run(con, sql).df()
     except SpillhouseError as error:
-        raise SpillhouseError(
-            f"{error}\nThere is no warehouse at {warehouse.path}; name one with --db."
-        ) from None
+        raise SpillhouseError(f"{error}\nThere is no warehouse at {warehouse.path}; name one with --db.") from None
 
 
 def method(declaration: Callable[..., None]) -> None:
@@ -142,9 +136,7 @@ def pooled(
     time: Time,
     y: Y,
     x: X,
-    cov: Annotated[
-        Literal["classical", "cluster"], typer.Option(help="The kind of standard errors.")
-    ] = "classical",
+    cov: Annotated[Literal["classical", "cluster"], typer.Option(help="The kind of standard errors.")] = "classical",
 ) -> None:
     """OLS with one intercept."""
 
@@ -155,9 +147,7 @@ def between(unit: Unit, time: Time, y: Y, x: X) -> None:
 
 
 @method
-def within(
-    unit: Unit, time: Time, y: Y, x: X, cov: Cov = "classical", bartlett_lags: BartlettLags = 5
-) -> None:
+def within(unit: Unit, time: Time, y: Y, x: X, cov: Cov = "classical", bartlett_lags: BartlettLags = 5) -> None:
     """OLS with an intercept for each unit."""
 
 
@@ -183,8 +173,7 @@ def dols(
         Literal["unit", "common"] | None, typer.Option(help="Their coefficients. Default: unit.")
     ] = None,
     form: Annotated[
-        Literal["corrected", "kao"],
-        typer.Option(help="kao: one intercept, common dynamics, no current change."),
+        Literal["corrected", "kao"], typer.Option(help="kao: one intercept, common dynamics, no current change.")
     ] = "corrected",
     cov: Cov = "long-run",
     bartlett_lags: BartlettLags = 5,
@@ -198,9 +187,7 @@ def swamy(
     time: Time,
     y: Y,
     x: X,
-    gamma: Annotated[
-        Literal["plain", "subtracted"], typer.Option(help="The coefficients' covariance.")
-    ] = "plain",
+    gamma: Annotated[Literal["plain", "subtracted"], typer.Option(help="The coefficients' covariance.")] = "plain",
     cov: Annotated[Literal["gls", "long-run"], typer.Option(help="The kind of standard errors.")] = "gls",
     lags: Annotated[int | None, typer.Option(min=0, help="Lags, for random-coefficient DOLS.")] = None,
     leads: Annotated[int | None, typer.Option(min=0, help="Leads, for random-coefficient DOLS.")] = None,

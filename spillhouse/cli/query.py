@@ -16,16 +16,11 @@ if TYPE_CHECKING:
 
 def sql(
     query: Annotated[str, typer.Argument(help="DuckDB SQL, or - to read it from standard input.")],
-    form: Annotated[
-        Literal["table", "csv", "json"] | None, typer.Option("--format", help="Default: table.")
-    ] = None,
+    form: Annotated[Literal["table", "csv", "json"] | None, typer.Option("--format", help="Default: table.")] = None,
     out: Annotated[
-        Path | None,
-        typer.Option(metavar="FILE", help="Write a .csv, .tsv, .json, .parquet, .xlsx or .dta file."),
+        Path | None, typer.Option(metavar="FILE", help="Write a .csv, .tsv, .json, .parquet, .xlsx or .dta file.")
     ] = None,
-    max_rows: Annotated[
-        int, typer.Option(min=1, help="Rows shown as a table. Other formats have all rows.")
-    ] = 1000,
+    max_rows: Annotated[int, typer.Option(min=1, help="Rows shown as a table. Other formats have all rows.")] = 1000,
     write: Annotated[bool, typer.Option("--write", help="Allow changes to the warehouse.")] = False,
     db: Db = None,
     dataset: Dataset = "main",
@@ -55,31 +50,22 @@ def sql(
             names, rows = _export.column_names(cursor), cursor.fetchmany(max_rows + 1)
             print_grid(names, rows[:max_rows])
             if len(rows) > max_rows:
-                warn(
-                    f"Only the first {max_rows:,} rows are shown. For all, use --format csv, --out or --max-rows."
-                )
+                warn(f"Only the first {max_rows:,} rows are shown. For all, use --format csv, --out or --max-rows.")
 
 
 def _point_to_the_data(con: "Connection", dataset: str, query: str) -> None:
     loaded = [
-        row[0]
-        for row in con.execute(
-            "select distinct dataset from meta.load where is_current order by 1"
-        ).fetchall()
+        row[0] for row in con.execute("select distinct dataset from meta.load where is_current order by 1").fetchall()
     ]
     if loaded and dataset not in loaded and not any(f"{name}." in query for name in loaded):
-        warn(
-            f"Note: nothing is loaded in dataset {dataset}. Data are in: {', '.join(loaded)}. Choose with --dataset."
-        )
+        warn(f"Note: nothing is loaded in dataset {dataset}. Data are in: {', '.join(loaded)}. Choose with --dataset.")
 
 
 def describe(
     name: Annotated[
         str | None, typer.Argument(help="A table, view or study. Without it, all tables and views.")
     ] = None,
-    markdown: Annotated[
-        bool, typer.Option("--markdown", help="The whole data dictionary as Markdown.")
-    ] = False,
+    markdown: Annotated[bool, typer.Option("--markdown", help="The whole data dictionary as Markdown.")] = False,
     db: Db = None,
     dataset: Dataset = "main",
 ) -> None:
@@ -94,9 +80,7 @@ def describe(
     elif name in studies.STUDIES:
         print(studies.STUDIES[name])
         fields = studies.find(name).options.model_fields
-        print_records(
-            [{"option": key, "default": f.default, "about": f.description} for key, f in fields.items()]
-        )
+        print_records([{"option": key, "default": f.default, "about": f.description} for key, f in fields.items()])
     else:
         if name:
             print(dictionary.relation(name).comment)

@@ -17,9 +17,9 @@ STUDY_LIST = help_list("Studies (`spillhouse describe STUDY` lists the options)"
 
 
 def demo(
-    out: Annotated[
-        Path, typer.Option(metavar="DIR", help="Where the simulated files and the results go.")
-    ] = Path("output/demo"),
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Where the simulated files and the results go.")] = Path(
+        "output/demo"
+    ),
     db: Db = None,
     dataset: Dataset = "demo",
 ) -> None:
@@ -38,13 +38,9 @@ def build(
     data: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Where its paths start. Default: its own folder.")
     ] = None,
-    out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Where results go. Default: output/PROJECT.")
-    ] = None,
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Where results go. Default: output/PROJECT.")] = None,
     db: Db = None,
-    dataset: Annotated[
-        str | None, typer.Option(metavar="NAME", help="In place of the file's default dataset.")
-    ] = None,
+    dataset: Annotated[str | None, typer.Option(metavar="NAME", help="In place of the file's default dataset.")] = None,
 ) -> None:
     """Do the loads and runs of a project file that are out of date."""
     spillhouse.build(project, data=data, out=out, db=db, dataset=dataset, log=print)
@@ -55,9 +51,7 @@ def run(
     set_: Annotated[
         list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="An option of the study.")
     ] = None,
-    out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Also write the tables and figures here.")
-    ] = None,
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Also write the tables and figures here.")] = None,
     db: Db = None,
     dataset: Dataset = "main",
 ) -> None:
@@ -76,8 +70,7 @@ def run(
 def report(
     out: Annotated[Path, typer.Option(metavar="FILE", help="An .html or .docx file.")] = Path("report.html"),
     run_ids: Annotated[
-        list[int] | None,
-        typer.Option("--run", metavar="N", help="A run to show. Default: each study's latest."),
+        list[int] | None, typer.Option("--run", metavar="N", help="A run to show. Default: each study's latest.")
     ] = None,
     db: Db = None,
     dataset: Annotated[str | None, typer.Option(metavar="NAME", help="Only this dataset.")] = None,
@@ -86,12 +79,8 @@ def report(
     from analysis.rendering.report import write_report
 
     warehouse = spillhouse.connect(db, dataset or "main")
-    latest = (
-        "select run_id from meta.run_status where is_latest and dataset = coalesce(?, dataset) order by 1"
-    )
-    runs = [
-        warehouse.get_run(number) for number in run_ids or warehouse.query(latest, [dataset]).run_id.tolist()
-    ]
+    latest = "select run_id from meta.run_status where is_latest and dataset = coalesce(?, dataset) order by 1"
+    runs = [warehouse.get_run(number) for number in run_ids or warehouse.query(latest, [dataset]).run_id.tolist()]
     if not runs:
         raise SpillhouseError("There is no run to report. Use `spillhouse run`, `build` or `demo` first.")
     write_report(runs, out)

@@ -12,9 +12,7 @@ SEED = 20030901
 # Each part has `write(folder, rng)`, and SETTINGS and PROJECT for the project file.
 PARTS = (spillovers,)
 
-_NOTICE = (
-    "Every file here is SIMULATED by `spillhouse demo`. The layouts are the providers'; no number is real.\n"
-)
+_NOTICE = "Every file here is SIMULATED by `spillhouse demo`. The layouts are the providers'; no number is real.\n"
 
 
 def write_world(folder: Path) -> Path:

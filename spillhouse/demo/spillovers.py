@@ -64,7 +64,7 @@ path = "data/BACI_simulated"
 
 [[run]]
 study = "rd-spillovers"
-notes = ["In this simulated world the true coefficients are {DOMESTIC} on ln Sd and {FOREIGN} on m ln Sf in every country."]
+notes = ["Here the true coefficients are {DOMESTIC} on ln Sd and {FOREIGN} on m ln Sf in every country."]
 """
 
 
@@ -82,9 +82,7 @@ def write(folder: Path, rng: np.random.Generator) -> None:
     spending = walk(size * rng.uniform(0.006, 0.012, n), rng.uniform(0.015, 0.05, n), 0.06)
     openness = walk(np.linspace(0.1, 0.4, n), 0.004, 0.04)
     pull = (
-        gdp[None, :, :]
-        * rng.lognormal(0, 0.6, (n, n, 1))
-        * np.exp(rng.normal(0, 0.05, (n, n, periods)).cumsum(axis=2))
+        gdp[None, :, :] * rng.lognormal(0, 0.6, (n, n, 1)) * np.exp(rng.normal(0, 0.05, (n, n, periods)).cumsum(axis=2))
     )
     pull[np.arange(n), np.arange(n)] = 0
     shares = pull / pull.sum(axis=1, keepdims=True)  # importer, exporter, year
@@ -116,16 +114,12 @@ def write(folder: Path, rng: np.random.Generator) -> None:
     pwt = pd.DataFrame({name: values.ravel() for name, values in columns.items()}, index=keys).reset_index()
     with files.replacing(folder / "pwt_simulated.dta") as draft:
         # A fixed time stamp keeps the bytes, and so the SHA-256, the same from run to run.
-        pwt.to_stata(
-            draft, write_index=False, version=118, data_label=files.SIMULATED, time_stamp=datetime(2000, 1, 1)
-        )
+        pwt.to_stata(draft, write_index=False, version=118, data_label=files.SIMULATED, time_stamp=datetime(2000, 1, 1))
     _write_rd(folder, spending, gdp)
     _write_trade(folder, imports)
 
 
-def _write_csv(
-    path: Path, rows: list[list[object]], quoting: int = csv.QUOTE_MINIMAL, encoding: str = "utf-8"
-) -> None:
+def _write_csv(path: Path, rows: list[list[object]], quoting: int = csv.QUOTE_MINIMAL, encoding: str = "utf-8") -> None:
     with files.replacing(path) as draft, draft.open("w", encoding=encoding, newline="") as stream:
         csv.writer(stream, quoting=quoting, lineterminator="\n").writerows(rows)  # type: ignore[arg-type]
 
@@ -148,14 +142,7 @@ def _write_rd(folder: Path, spending: Array, gdp: Array) -> None:
         if country in _IN_WDI:
             name = pycountry.countries.lookup(country).name
             wdi.append(
-                [
-                    name,
-                    country,
-                    "Research and development expenditure (% of GDP)",
-                    "GB.XPD.RSDV.GD.ZS",
-                    *percent,
-                    "",
-                ]
+                [name, country, "Research and development expenditure (% of GDP)", "GB.XPD.RSDV.GD.ZS", *percent, ""]
             )
             continue
         for measure, values in (("MLN_USD", amounts.round(4).tolist()), ("PC_GDP", percent)):
@@ -176,13 +163,10 @@ def _write_trade(folder: Path, imports: Array) -> None:
     _write_csv(folder / "Dyadic_COW_simulated.csv", cow)
 
     entries = [pycountry.countries.lookup(country) for country in COUNTRIES]
-    numbers = [
-        {"USA": 842, "FRA": 251, "NOR": 579}.get(entry.alpha_3, int(entry.numeric)) for entry in entries
-    ]
+    numbers = [{"USA": 842, "FRA": 251, "NOR": 579}.get(entry.alpha_3, int(entry.numeric)) for entry in entries]
     codes: list[list[object]] = [["country_code", "country_name", "country_iso2", "country_iso3"]]
     codes += [
-        [number, entry.name, entry.alpha_2, entry.alpha_3]
-        for number, entry in zip(numbers, entries, strict=True)
+        [number, entry.name, entry.alpha_2, entry.alpha_3] for number, entry in zip(numbers, entries, strict=True)
     ]
     _write_csv(folder / "BACI_simulated" / "country_codes_V000000.csv", codes)
     for year in YEARS[YEARS >= FIRST_BACI_YEAR]:

@@ -44,10 +44,7 @@ def _navigate() -> None:
     warehouse = connect(dataset=name)
     st.sidebar.caption(f"Warehouse: `{warehouse.path.name}`")
     page = st.navigation(
-        [
-            st.Page(partial(show, warehouse), title=title, url_path=title.lower())
-            for title, show in PAGES.items()
-        ]
+        [st.Page(partial(show, warehouse), title=title, url_path=title.lower()) for title, show in PAGES.items()]
     )
     st.title(page.title)
     if datasets[name]:

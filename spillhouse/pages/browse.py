@@ -16,14 +16,15 @@ _MOST_LINES = 30
 
 
 def show(warehouse: Warehouse) -> None:
-    query = "select distinct table_name from meta.load join meta.load_table using (load_id) where is_current and dataset = ?"
+    query = (
+        "select distinct table_name from meta.load join meta.load_table using (load_id) where is_current and dataset "
+        "= ?"
+    )
     loaded = set(warehouse.query(query, [warehouse.dataset]).table_name)
     relations = {name: entry for name, entry in dictionary.relations().items() if not entry.is_meta}
     names = sorted(relations, key=lambda name: (name not in loaded, relations[name].role != "view"))
     relation = relations[
-        st.selectbox(
-            "Table or view", names, format_func=lambda n: f"{n} (view)" if relations[n].role == "view" else n
-        )
+        st.selectbox("Table or view", names, format_func=lambda n: f"{n} (view)" if relations[n].role == "view" else n)
     ]
     st.caption(plain(relation.comment))
 
@@ -51,12 +52,8 @@ def _filters(relation: dictionary.Relation) -> tuple[str, list[Any]]:
     conditions, parameters = ["true"], []
     with st.container(horizontal=True):
         for column in columns[:6]:
-            example = {"country": "USA, JPN", "year": "1980-1990"}.get(
-                column.kind, "one or more, comma-separated"
-            )
-            text = st.text_input(
-                column.name, placeholder=example, key=f"{relation.name}.{column.name}"
-            ).strip()
+            example = {"country": "USA, JPN", "year": "1980-1990"}.get(column.kind, "one or more, comma-separated")
+            text = st.text_input(column.name, placeholder=example, key=f"{relation.name}.{column.name}").strip()
             first, _, last = (part.strip() for part in text.partition("-"))
             if text and column.kind != "year":
                 conditions.append(f"list_contains(?, upper({quoted(column.name)}))")
@@ -71,9 +68,7 @@ def _filters(relation: dictionary.Relation) -> tuple[str, list[Any]]:
 def _chart(frame: pd.DataFrame, relation: dictionary.Relation) -> None:
     """A line over the years for each country or pair of countries."""
     kinds = {name: relation.columns[name].kind for name in frame.columns}
-    series = [
-        name for name in kinds if kinds[name] == "country" or (name in relation.key and kinds[name] == "text")
-    ]
+    series = [name for name in kinds if kinds[name] == "country" or (name in relation.key and kinds[name] == "text")]
     values = [name for name in kinds if kinds[name] == "number"]
     if "year" not in kinds or not series or not values:
         return
@@ -84,16 +79,12 @@ def _chart(frame: pd.DataFrame, relation: dictionary.Relation) -> None:
     if len(frame) > ROW_LIMIT or points.series.nunique() > _MOST_LINES:
         st.caption(f"Filter to at most {_MOST_LINES} series to see the chart.")
         return
-    chart = alt.Chart(points, title=SIMULATED if frame.attrs["is_simulated"] else "").mark_line(
-        point={"size": 12}
-    )
+    chart = alt.Chart(points, title=SIMULATED if frame.attrs["is_simulated"] else "").mark_line(point={"size": 12})
     st.altair_chart(
         chart.encode(
             x=alt.X("year:Q", title=None, axis={"format": "d"}, scale={"zero": False, "nice": False}),
             y=alt.Y(f"{value.name}:Q", title=value.unit, scale={"zero": False}),
-            color=alt.Color(
-                "series:N", title=" / ".join(series), scale={"scheme": "tableau20"}, legend={"columns": 2}
-            ),
+            color=alt.Color("series:N", title=" / ".join(series), scale={"scheme": "tableau20"}, legend={"columns": 2}),
             tooltip=["series:N", "year:O", f"{value.name}:Q"],
         ).properties(height=420)
     )

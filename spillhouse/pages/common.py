@@ -62,6 +62,4 @@ def show_rows(frame: pd.DataFrame, name: str, relation: dictionary.Relation | No
     else:
         st.caption(f"{len(frame):,} rows.")
     ending = "_simulated" if frame.attrs.get("is_simulated") else ""
-    st.download_button(
-        "Download CSV", lambda: shown.to_csv(index=False), f"{name}{ending}.csv", on_click="ignore"
-    )
+    st.download_button("Download CSV", lambda: shown.to_csv(index=False), f"{name}{ending}.csv", on_click="ignore")

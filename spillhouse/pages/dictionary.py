@@ -13,9 +13,7 @@ def show(warehouse: Warehouse) -> None:
         entry
         for entry in dictionary.relations().values()
         if word
-        in " ".join(
-            [entry.name, entry.comment, *(f"{c.name} {c.comment}" for c in entry.columns.values())]
-        ).lower()
+        in " ".join([entry.name, entry.comment, *(f"{c.name} {c.comment}" for c in entry.columns.values())]).lower()
     ]
     if not found:
         st.info("Nothing matches.")

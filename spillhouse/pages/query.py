@@ -8,11 +8,12 @@ from warehouse.errors import SpillhouseError
 
 
 def show(warehouse: Warehouse) -> None:
-    example = f"select study, model, term, estimate, std_error\nfrom meta.latest_estimate\nwhere dataset = '{warehouse.dataset}'"
+    example = (
+        "select study, model, term, estimate, std_error\nfrom meta.latest_estimate\nwhere dataset = "
+        f"'{warehouse.dataset}'"
+    )
     with st.form("query"):
-        sql = st.text_area(
-            f"Read-only, up to {ROW_LIMIT:,} rows and {SECONDS:g} seconds", example, height=160
-        )
+        sql = st.text_area(f"Read-only, up to {ROW_LIMIT:,} rows and {SECONDS:g} seconds", example, height=160)
         st.form_submit_button("Run", type="primary")
     try:
         frame = limited_query(warehouse, sql)

@@ -19,8 +19,7 @@ def show(warehouse: Warehouse) -> None:
         st.info("No study has been run on this dataset. Start one with `spillhouse run STUDY`.")
         return
     labels = {
-        row.run_id: f"{row.study}, run {row.run_id}, {row.ran_at:%Y-%m-%d %H:%M} UTC"
-        for row in listed.itertuples()
+        row.run_id: f"{row.study}, run {row.run_id}, {row.ran_at:%Y-%m-%d %H:%M} UTC" for row in listed.itertuples()
     }
     run = warehouse.get_run(st.selectbox("Run", list(labels), format_func=labels.__getitem__))
     st.subheader(plain(run.title))
@@ -34,16 +33,14 @@ def show(warehouse: Warehouse) -> None:
             _downloads(table.name, table.render, TABLE_SUFFIXES)
     with figures:
         for drawing in run.figures.values():
-            st.image(_svg(drawing.spec), width="content")
+            st.image(_svg(dict(drawing.spec)), width="content")
             _downloads(drawing.name, drawing.render, figure.SUFFIXES)
     with estimates:
         frame = run.estimates
         frame.attrs["is_simulated"] = run.is_simulated
         show_rows(frame, "estimates")
         if run.failures:
-            st.dataframe(
-                {"Missing model": list(run.failures), "Reason": list(run.failures.values())}, hide_index=True
-            )
+            st.dataframe({"Missing model": list(run.failures), "Reason": list(run.failures.values())}, hide_index=True)
     with sources:
         st.html(markup.STYLE + markup.html(run.provenance()))
 

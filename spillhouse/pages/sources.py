@@ -25,9 +25,7 @@ def show(warehouse: Warehouse) -> None:
         "Notes": "load_note",
         "Set aside": "set_aside",
     }.items():
-        rows = limited_query(
-            warehouse, f"select * exclude (load_id) from meta.{table} where load_id = ?", [load_id]
-        )
+        rows = limited_query(warehouse, f"select * exclude (load_id) from meta.{table} where load_id = ?", [load_id])
         if not rows.empty:
             st.subheader(title)
             if table == "set_aside":

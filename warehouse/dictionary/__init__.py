@@ -108,11 +108,7 @@ def relation(name: str) -> Relation:
 
 def as_markdown() -> str:
     """The page docs/dictionary.md."""
-    lines = [
-        "# Data dictionary",
-        "",
-        "Written by `make docs` from `warehouse/dictionary/`; edit those files.",
-    ]
+    lines = ["# Data dictionary", "", "Written by `make docs` from `warehouse/dictionary/`; edit those files."]
     for entry in relations().values():
         lines += ["", f"## `{entry.name}`{' (view)' if entry.role == 'view' else ''}", "", entry.comment, ""]
         lines += ["| Column | Kind | Unit | Meaning |", "|---|---|---|---|"]
@@ -126,8 +122,7 @@ def listing(name: str | None = None) -> list[dict[str, str]]:
     """A row for each table and view, or for each column of the one named."""
     if name is None:
         return [
-            {"name": r.name, "role": r.role, "one_row_per": r.grain, "about": r.about}
-            for r in relations().values()
+            {"name": r.name, "role": r.role, "one_row_per": r.grain, "about": r.about} for r in relations().values()
         ]
     columns = relation(name).columns.values()
     return [{"column": c.name, "kind": c.kind, "unit": c.shown_unit, "about": c.about} for c in columns]

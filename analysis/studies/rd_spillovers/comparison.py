@@ -45,9 +45,7 @@ def _is_the_papers_case(data: Sample, options: Options) -> bool:
         getattr(options, name) == getattr(defaults, name)
         for name in ("foreign", "lags", "leads", "gamma", "bartlett_lags")
     )
-    same_sample = " ".join(sorted(set(panel.country))) == _COUNTRIES and set(panel.year) == set(
-        range(1971, 1991)
-    )
+    same_sample = " ".join(sorted(set(panel.country))) == _COUNTRIES and set(panel.year) == set(range(1971, 1991))
     return same_model and same_sample and data.is_supplied
 
 
@@ -57,10 +55,7 @@ def table(fits: dict[str, Model], data: Sample, options: Options) -> Table:
         name, r2 = _COUNTERPARTS.get(key, (key, "r2"))
         ours: list[float | None] = [None] * 5
         if isinstance(fit := fits[name], Result):
-            ours = [
-                *fit.tidy().loc[options.x, ["estimate", "t_value"]].to_numpy().ravel().tolist(),
-                fit.statistics[r2],
-            ]
+            ours = [*fit.tidy().loc[options.x, ["estimate", "t_value"]].to_numpy().ravel().tolist(), fit.statistics[r2]]
         rows += [[TITLES[key], "Paper", *printed], ["", "Ours", *map(number, ours)]]
         statistics = [f"{kind}:{term}" for term in options.x for kind in ("coef", "t")] + ["r2"]
         records += [
@@ -94,27 +89,28 @@ def reading(fits: dict[str, Model], tests: dict[str, Model], options: Options) -
     slopes = {key: fit.tidy() for key in list(TITLES)[2:] if isinstance(fit := fits[key], Result)}
     for term, side in zip(options.x, ("domestic", "foreign"), strict=True) if slopes else ():
         values = [frame.estimate[term] for frame in slopes.values()]
-        significant = sum(
-            frame.estimate[term] > 0 and frame.p_value[term] < 0.05 for frame in slopes.values()
-        )
+        significant = sum(frame.estimate[term] > 0 and frame.p_value[term] < 0.05 for frame in slopes.values())
         notes.append(
-            f"The coefficient on {side} R&D ({LABELS[term]}) runs from {number(min(values), 3)} to {number(max(values), 3)} "
-            f"over the {len(values)} estimators from within onward, and is positive and significant at 5% in {significant}."
+            f"The coefficient on {side} R&D ({LABELS[term]}) runs from {number(min(values), 3)} to "
+            f"{number(max(values), 3)} over the {len(values)} estimators from within onward, and is positive and "
+            f"significant at 5% in {significant}."
         )
-    if isinstance(gls := fits["rc_dols"], Result) and isinstance(
-        long_run := fits["rc_dols_long_run"], Result
-    ):
+    if isinstance(gls := fits["rc_dols"], Result) and isinstance(long_run := fits["rc_dols_long_run"], Result):
         notes.append(
             "In the paper's preferred model, random-coefficient DOLS, the domestic t-value is "
             f"{long_run.tidy().t_value['ln_sd']:.2f} with the paper's long-run standard error and "
-            f"{gls.tidy().t_value['ln_sd']:.2f} with the GLS one, which allows for the countries' differing coefficients."
+            f"{gls.tidy().t_value['ln_sd']:.2f} with the GLS one, which allows for the countries' differing "
+            "coefficients."
         )
     if isinstance(kao := tests["kao"], Result) and isinstance(pedroni := tests["pedroni"], Result):
         counts = [sum(p < 0.05 for p in test.p_values.values()) for test in (kao, pedroni)]
         total = len(COINTEGRATION["kao"]) + len(COINTEGRATION["pedroni"])
-        weak = " The evidence of cointegration, which the paper takes as given, is weak, so the regressions may be spurious."
+        weak = (
+            " The evidence of cointegration, which the paper takes as given, is weak, so the regressions may be "
+            "spurious."
+        )
         notes.append(
-            f"At 5%, {counts[0]} of Kao's five statistics and {counts[1]} of Pedroni's seven reject the null of no cointegration."
-            + (weak if sum(counts) <= total / 2 else "")
+            f"At 5%, {counts[0]} of Kao's five statistics and {counts[1]} of Pedroni's seven reject the null of no "
+            "cointegration." + (weak if sum(counts) <= total / 2 else "")
         )
     return notes

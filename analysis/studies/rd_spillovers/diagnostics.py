@@ -43,21 +43,13 @@ def _cell(value: float | None, p: float | None) -> str:
 
 
 def unit_roots(tests: dict[str, Model], options: Options) -> Table:
-    columns = [
-        ("", "levinlin"),
-        ("", "ips"),
-        ("", "madwu"),
-        ("_df_corrected", "ips"),
-        ("_df_corrected", "madwu"),
-    ]
+    columns = [("", "levinlin"), ("", "ips"), ("", "madwu"), ("_df_corrected", "ips"), ("_df_corrected", "madwu")]
     cases = {"constant": "Level, constant", "trend": "Level, trend", "change": "Change, constant"}
     rows, records = [], []
     for variable in ["ln_tfp", *options.x]:
         for position, (case, _, _) in enumerate(UNIT_ROOT_CASES):
             found = [_test(tests[f"unit_root_{variable}_{case}{ending}"], name) for ending, name in columns]
-            rows.append(
-                ["" if position else LABELS[variable], cases[case], *(_cell(*f.values()) for f in found)]
-            )
+            rows.append(["" if position else LABELS[variable], cases[case], *(_cell(*f.values()) for f in found)])
             records += [
                 {"variable": variable, "case": case, "df_correction": bool(ending), "statistic": name, **f}
                 for (ending, name), f in zip(columns, found, strict=True)
@@ -77,9 +69,9 @@ def unit_roots(tests: dict[str, Model], options: Options) -> Table:
         align="llr",
         rules=[3, 6],
         notes=[
-            f"Levin-Lin-Chu, Im-Pesaran-Shin and Maddala-Wu, with {counted(options.adf_lags, 'lag')} and p-values in brackets. "
-            "The null is a unit root in every country, and countries are taken to be independent. Divisor T follows "
-            "R's plm and rejects too often in short panels.",
+            f"Levin-Lin-Chu, Im-Pesaran-Shin and Maddala-Wu, with {counted(options.adf_lags, 'lag')} and p-values in "
+            "brackets. The null is a unit root in every country, and countries are taken to be independent. Divisor "
+            "T follows R's plm and rejects too often in short panels.",
             *own,
         ],
     )
@@ -132,8 +124,7 @@ def by_country(tests: dict[str, Model], options: Options) -> Table:
         groups=[("", 1), ("ADF with a constant", 3), ("Engle-Granger", 1)],
         columns=["Country", *series],
         rows=[
-            [c, *(cells.get((c, label), MISSING) for label in series)]
-            for c in sorted({r["country"] for r in records})
+            [c, *(cells.get((c, label), MISSING) for label in series)] for c in sorted({r["country"] for r in records})
         ],
         records=records,
         notes=[
@@ -146,9 +137,7 @@ def stability(panel: pd.DataFrame, fits: dict[str, Model], options: Options) -> 
     """How far the estimates move when the data move by no more than rounding to three decimals does."""
     rng, methods = np.random.default_rng(options.seed), estimators(options)
     fitted = {
-        key: fit
-        for key in ("within", "dols_corrected", "swamy", "rc_dols")
-        if isinstance(fit := fits[key], Result)
+        key: fit for key in ("within", "dols_corrected", "swamy", "rc_dols") if isinstance(fit := fits[key], Result)
     }
     draws: dict[str, list[pd.Series]] = {key: [] for key in fitted}
     logs = ["ln_tfp", "ln_sd", "ln_sf", "ln_sf_lp"]
@@ -160,19 +149,11 @@ def stability(panel: pd.DataFrame, fits: dict[str, Model], options: Options) -> 
             if isinstance(refit := attempt(methods[key], noisy), Result):
                 draws[key].append(refit.coefficients[options.x])
     records = [
-        {
-            "model": key,
-            "term": term,
-            "estimate": float(fit.coefficients[term]),
-            "low": float(low),
-            "high": float(high),
-        }
+        {"model": key, "term": term, "estimate": float(fit.coefficients[term]), "low": float(low), "high": float(high)}
         for key, fit in fitted.items()
         for term, (low, high) in pd.DataFrame(draws[key], columns=options.x).quantile([0.05, 0.95]).items()
     ]
-    cells = {
-        (r["model"], r["term"]): [number(r[part], 3) for part in ("estimate", "low", "high")] for r in records
-    }  # type: ignore[arg-type]
+    cells = {(r["model"], r["term"]): [number(r[part], 3) for part in ("estimate", "low", "high")] for r in records}
     return Table(
         name="stability",
         title="Stability under rounding noise",
@@ -181,7 +162,8 @@ def stability(panel: pd.DataFrame, fits: dict[str, Model], options: Options) -> 
         rows=[[TITLES[key], *(cell for term in options.x for cell in cells[key, term])] for key in fitted],
         records=records,
         notes=[
-            f"Quantiles over {DRAWS} refits in which simulated uniform noise of up to ±{ROUNDING} is added to the logs of "
-            "TFP and the stocks: about what rounding an index to three decimals does. This table is not in the paper."
+            f"Quantiles over {DRAWS} refits in which simulated uniform noise of up to ±{ROUNDING} is added to the "
+            "logs of TFP and the stocks: about what rounding an index to three decimals does. This table is not in "
+            "the paper."
         ],
     )

@@ -19,11 +19,7 @@ def summary(panel: pd.DataFrame) -> Table:
         known = rows.dropna(subset=column)
         if len(known) < 2:
             return np.nan
-        return (
-            100
-            * (known[column].iloc[-1] - known[column].iloc[0])
-            / (known.year.iloc[-1] - known.year.iloc[0])
-        )
+        return 100 * (known[column].iloc[-1] - known[column].iloc[0]) / (known.year.iloc[-1] - known.year.iloc[0])
 
     frame = pd.DataFrame(
         {
@@ -46,14 +42,14 @@ def summary(panel: pd.DataFrame) -> Table:
         ],
         records=records_of(frame),
         align="llr",
-        notes=[
-            "Sd and Sf are the domestic and foreign R&D stocks, and m is the previous year's imports over GDP."
-        ],
+        notes=["Sd and Sf are the domestic and foreign R&D stocks, and m is the previous year's imports over GDP."],
     )
 
 
 def regression_tables(fits: dict[str, Model], options: Options) -> list[Table]:
-    dynamics = f"DOLS holds {counted(options.lags, 'lag')} and {counted(options.leads, 'lead')} of the regressors' changes."
+    dynamics = (
+        f"DOLS holds {counted(options.lags, 'lag')} and {counted(options.leads, 'lead')} of the regressors' changes."
+    )
     kernel = f"Long-run standard errors use a Bartlett kernel with {options.bartlett_lags} lags."
 
     def table(name: str, title: str, headings: dict[str, str], terms: list[str], *notes: str) -> Table:
@@ -86,7 +82,8 @@ def regression_tables(fits: dict[str, Model], options: Options) -> list[Table]:
             "Pooled, between and within estimates",
             titled("pooled", "between", "within"),
             [*options.x, "const"],
-            "Classical standard errors are the paper's; they are too small when residuals are as persistent as trending series make them.",
+            "Classical standard errors are the paper's; they are too small when residuals are as persistent as "
+            "trending series make them.",
         ),
         table(
             "cointegrated",
@@ -94,7 +91,8 @@ def regression_tables(fits: dict[str, Model], options: Options) -> list[Table]:
             titled("bias_corrected", "fmols", "dols_kao_as_coded", "dols_corrected"),
             options.x,
             dynamics,
-            "As Kao, Chiang and Chen coded it, it has one intercept, common dynamics and no current change; corrected, each country has its own intercept and dynamics.",
+            "As Kao, Chiang and Chen coded it, it has one intercept, common dynamics and no current change; "
+            "corrected, each country has its own intercept and dynamics.",
             kernel,
         ),
         table(
@@ -113,17 +111,10 @@ def predictors(fits: dict[str, Model], options: Options) -> Table:
     models = {key: fits[key] for key in ("swamy", "rc_dols")}
     parts = [fit.details["units"].assign(model=key) for key, fit in models.items() if isinstance(fit, Result)]
     records = [
-        r
-        for part in parts
-        for r in records_of(part.rename(columns={"unit": "country"}))
-        if r["term"] in options.x
+        r for part in parts for r in records_of(part.rename(columns={"unit": "country"})) if r["term"] in options.x
     ]
     cells = {
-        (
-            r["country"],
-            r["model"],
-            r["term"],
-        ): f"{number(r['predictor'], 3)} ({number(r['prediction_rmse'], 3)})"
+        (r["country"], r["model"], r["term"]): f"{number(r['predictor'], 3)} ({number(r['prediction_rmse'], 3)})"
         for r in records
     }
     return Table(
@@ -132,10 +123,7 @@ def predictors(fits: dict[str, Model], options: Options) -> Table:
         groups=[("", 1), *((TITLES[key], 2) for key in models)],
         columns=["Country", *(LABELS[term] for _ in models for term in options.x)],
         rows=[
-            [
-                country,
-                *(cells.get((country, key, term), number(None)) for key in models for term in options.x),
-            ]
+            [country, *(cells.get((country, key, term), number(None)) for key in models for term in options.x)]
             for country in sorted({r["country"] for r in records})
         ],
         records=records,

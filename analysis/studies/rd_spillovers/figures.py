@@ -20,9 +20,7 @@ def all_figures(panel: pd.DataFrame, fits: dict[str, Model], options: Options) -
     shown = complete[complete.country.isin(countries)]
     sf = "sf_lp" if options.foreign == "ln_sf_lp" else "sf"
     axes = {"tfp": "Total factor productivity", "sd": "Domestic R&D stock", sf: "Foreign R&D stock"}
-    path = (
-        f"Each line is a country's path over {shown.year.min()}-{shown.year.max()}, from the ring to the dot."
-    )
+    path = f"Each line is a country's path over {shown.year.min()}-{shown.year.max()}, from the ring to the dot."
     scatterplots = [
         ("TFP against domestic R&D", "sd", "tfp"),
         ("TFP against foreign R&D", sf, "tfp"),
@@ -37,16 +35,11 @@ def all_figures(panel: pd.DataFrame, fits: dict[str, Model], options: Options) -
         )
         for n, (title, x, y) in enumerate(scatterplots, start=1)
     ]
-    for n, side, added, held in (
-        (4, "foreign", options.foreign, "ln_sd"),
-        (5, "domestic", "ln_sd", options.foreign),
-    ):
+    for n, side, added, held in ((4, "foreign", options.foreign, "ln_sd"), (5, "domestic", "ln_sd", options.foreign)):
         net = f", net of {LABELS[held]}"
-        chart = _paths(added_variable(shown, added, held), LABELS[added] + net, "ln TFP" + net, countries)
-        caption = f"Residuals of each country's own regressions on {LABELS[held]}. {path}"
-        figures.append(
-            Figure.of(f"figure_{n}", f"Figure {n}. Added-variable plot for {side} R&D", chart, caption)
-        )
+        chart = _panels(added_variable(shown, added, held), LABELS[added] + net, "ln TFP" + net, countries)
+        caption = f"Residuals of each country's own regressions on {LABELS[held]}. {path} The dashed line is their fit."
+        figures.append(Figure.of(f"figure_{n}", f"Figure {n}. Added-variable plot for {side} R&D", chart, caption))
     return [*figures, _coefficients(fits, options)]
 
 
@@ -59,28 +52,44 @@ def added_variable(panel: pd.DataFrame, added: str, held: str) -> pd.DataFrame:
     return pd.concat(parts)
 
 
-def _paths(points: pd.DataFrame, x_title: str, y_title: str, countries: list[str]) -> alt.LayerChart:
+def _with_ends(points: pd.DataFrame) -> pd.DataFrame:
     years = points.groupby("country").year
-    points = points[["country", "year", "x", "y"]].assign(
-        is_first=points.year == years.transform("min"), is_last=points.year == years.transform("max")
-    )
+    ends = {"is_first": points.year == years.transform("min"), "is_last": points.year == years.transform("max")}
+    return points[["country", "year", "x", "y"]].assign(**ends)
+
+
+def _path_layers(base: alt.Chart, weight: float) -> list[alt.Chart]:
+    return [
+        base.mark_line(strokeWidth=weight, strokeJoin="round").encode(order="year:O"),
+        base.transform_filter("datum.is_first").mark_point(size=30 * weight, fill="white", opacity=1),
+        base.transform_filter("datum.is_last").mark_circle(size=40 * weight, opacity=1),
+    ]
+
+
+def _colour(countries: list[str], legend: dict | None) -> alt.Color:
     palette = {"range": COLOURS} if len(countries) <= len(COLOURS) else {"scheme": "tableau20"}
-    base = alt.Chart(points, width=520, height=360).encode(
+    return alt.Color("country:N", title=None, scale={"domain": countries, **palette}, legend=legend)
+
+
+def _paths(points: pd.DataFrame, x_title: str, y_title: str, countries: list[str]) -> alt.LayerChart | alt.FacetChart:
+    base = alt.Chart(_with_ends(points), width=520, height=360).encode(
         x=alt.X("x:Q", title=x_title, scale={"zero": False}, axis={"tickCount": 8}),
         y=alt.Y("y:Q", title=y_title, scale={"zero": False}, axis={"tickCount": 8}),
-        color=alt.Color(
-            "country:N",
-            title=None,
-            scale={"domain": countries, **palette},
-            legend={"symbolType": "stroke", "symbolStrokeWidth": 3},
-        ),
-        tooltip=["country:N", "year:O"],
+        color=_colour(countries, {"symbolType": "stroke", "symbolStrokeWidth": 3}),
     )
-    return alt.layer(
-        base.mark_line(strokeWidth=1.5, strokeJoin="round").encode(order="year:O"),
-        base.transform_filter("datum.is_first").mark_point(size=45, fill="white", opacity=1),
-        base.transform_filter("datum.is_last").mark_circle(size=60, opacity=1),
+    return alt.layer(*_path_layers(base, 1.5))
+
+
+def _panels(points: pd.DataFrame, x_title: str, y_title: str, countries: list[str]) -> alt.FacetChart:
+    """A panel for each country, on common axes: in one frame the residuals' paths are a tangle."""
+    base = alt.Chart(width=135, height=145).encode(
+        x=alt.X("x:Q", title=x_title, axis={"tickCount": 3, "titleFontSize": 11}),
+        y=alt.Y("y:Q", title=y_title, axis={"tickCount": 4, "titleFontSize": 11}),
     )
+    fit = base.transform_regression("x", "y").mark_line(color="#444444", strokeDash=[4, 3], strokeWidth=1.2)
+    layers = alt.layer(*_path_layers(base.encode(color=_colour(countries, None)), 1), fit, data=_with_ends(points))
+    panel = alt.Facet("country:N", title=None, sort=countries)
+    return layers.facet(panel, columns=4, spacing=14).resolve_axis(x="independent")
 
 
 def _coefficients(fits: dict[str, Model], options: Options) -> Figure:
@@ -88,14 +97,9 @@ def _coefficients(fits: dict[str, Model], options: Options) -> Figure:
         {"model": f"{title} ({fit.covariance_kind.split(',')[0]})", "term": LABELS[term], **values}
         for key, title in list(TITLES.items())[2:]
         if isinstance(fit := fits[key], Result)
-        for term, values in fit.tidy()
-        .loc[options.x, ["estimate", "conf_low", "conf_high"]]
-        .to_dict("index")
-        .items()
+        for term, values in fit.tidy().loc[options.x, ["estimate", "conf_low", "conf_high"]].to_dict("index").items()
     ]
-    base = alt.Chart(width=210, height=200).encode(
-        y=alt.Y("model:N", title=None, sort=None, axis={"labelLimit": 260})
-    )
+    base = alt.Chart(width=210, height=200).encode(y=alt.Y("model:N", title=None, sort=None, axis={"labelLimit": 260}))
     layers = alt.layer(
         alt.Chart().mark_rule(color="#888888").encode(x=alt.datum(0)),
         base.mark_rule(color=COLOURS[0], strokeWidth=1.5).encode(
@@ -105,7 +109,7 @@ def _coefficients(fits: dict[str, Model], options: Options) -> Figure:
         data=pd.DataFrame(rows, columns=["model", "term", "estimate", "conf_low", "conf_high"]),
     )
     chart = layers.facet(column=alt.Column("term:N", title=None, sort=[LABELS[term] for term in options.x]))
-    caption = "Estimates with 95% intervals; the kind of standard error is in parentheses. This figure is not in the paper."
-    return Figure.of(
-        "coefficients", "The estimators side by side", chart.resolve_scale(x="independent"), caption
+    caption = (
+        "Estimates with 95% intervals; the kind of standard error is in parentheses. This figure is not in the paper."
     )
+    return Figure.of("coefficients", "The estimators side by side", chart.resolve_scale(x="independent"), caption)

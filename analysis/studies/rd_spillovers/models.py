@@ -88,8 +88,6 @@ def remarks(models: dict[str, Model]) -> list[str]:
     texts = [
         text
         for name, model in models.items()
-        for text in (
-            [f"{TITLES.get(name, name)} is missing: {model}"] if isinstance(model, str) else model.notes
-        )
+        for text in ([f"{TITLES.get(name, name)} is missing: {model}"] if isinstance(model, str) else model.notes)
     ]
     return list(dict.fromkeys(texts))

@@ -8,13 +8,7 @@ from analysis.studies.study import Listed, StudyOptions
 
 Foreign = Literal["m_ln_sf", "ln_sf", "ln_sf_lp"]
 
-LABELS = {
-    "ln_tfp": "ln TFP",
-    "ln_sd": "ln Sd",
-    "m_ln_sf": "m ln Sf",
-    "ln_sf": "ln Sf",
-    "ln_sf_lp": "ln Sf (LP)",
-}
+LABELS = {"ln_tfp": "ln TFP", "ln_sd": "ln Sd", "m_ln_sf": "m ln Sf", "ln_sf": "ln Sf", "ln_sf_lp": "ln Sf (LP)"}
 
 
 class Options(StudyOptions):

@@ -35,9 +35,7 @@ def read(con: Connection, options: Options) -> Sample:
         )
     present = sorted(set(panel.country))
     if absent := [code for code in (*options.countries, *options.figure_countries) if code not in present]:
-        raise SpillhouseError(
-            f"It has no R&D stock for {listing(absent)}. Choose from: {listing(present, 60)}."
-        )
+        raise SpillhouseError(f"It has no R&D stock for {listing(absent)}. Choose from: {listing(present, 60)}.")
     if options.countries:
         panel = panel[panel.country.isin(options.countries)]
     needed = ["ln_tfp", "ln_sd", *(["ln_sf", "m_lag"] if options.foreign == "m_ln_sf" else [options.foreign])]
@@ -55,14 +53,15 @@ def read(con: Connection, options: Options) -> Sample:
     if not kept.all():
         lacking = panel[~kept].groupby("country")[needed].count().idxmin(axis=1)
         reasons = [f"{listing(codes.index, 60)} (no {column})" for column, codes in lacking.groupby(lacking)]
-        notes.append(
-            f"Left out for want of a complete row (an index also needs its base year): {'; '.join(reasons)}."
-        )
+        notes.append(f"Left out for want of a complete row (an index also needs its base year): {'; '.join(reasons)}.")
     if incomplete := int((kept & ~complete).sum()):
         notes.append(f"{counted(incomplete, 'row')} of the sample's countries lack a variable.")
     panel = panel[kept].reset_index(drop=True)
     countries = list(panel.country.unique())
-    built = "select count(*) from rd_index where list_contains(?, country) and domestic_rd_stock is not null and not (is_domestic_supplied and is_foreign_supplied)"
+    built = (
+        "select count(*) from rd_index where list_contains(?, country) and domestic_rd_stock is not null and not "
+        "(is_domestic_supplied and is_foreign_supplied)"
+    )
     is_supplied = not scalar(con, built, countries)
     return Sample(panel, is_supplied, notes + ([] if is_supplied else _how_stocks_were_built(con, countries)))
 
