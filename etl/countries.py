@@ -24,7 +24,7 @@ _ALIASES = {
 
 
 def _key(text: str) -> str:
-    return unicodedata.normalize("NFKC", text).casefold().strip()
+    return unicodedata.normalize("NFKC", text).replace("’", "'").casefold().strip()
 
 
 @cache

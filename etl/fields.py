@@ -13,6 +13,9 @@ from warehouse.sql import literal
 # How statistical programs and providers write "no value". Text and countries are exempt: NA is Namibia.
 MISSING_MARKS = ("NA", "N/A", "#N/A", "NAN", "NULL", "\\N", ".", "..")
 
+# What a provider's code for an aggregate or a territory looks like.
+ANY_CODE = "[A-Z0-9_]{2,12}"
+
 _DATE_FORMATS = ["%Y-%m-%d", "%Y-%m-%d %H:%M:%S", "%Y-%m-%dT%H:%M:%S", "%Y/%m/%d", "%Y%m%d"]
 
 
@@ -21,8 +24,8 @@ class Field:
     """`name` is the column's name in the file, or several of which the first present counts.
 
     A `key` field must have a value in every row, and an `optional` one may be absent from the file.
-    `missing` lists the provider's own marks for "no value". A `lenient` country field is null where
-    `resolve` knows no such country, and `<field>_code` keeps what was written.
+    `missing` lists the provider's own marks for "no value". A country that `resolve` does not know stops
+    the load, unless it matches the pattern `lenient`: then it is null, and `<field>_code` keeps what was written.
     """
 
     name: str | tuple[str, ...]
@@ -34,7 +37,7 @@ class Field:
     unit: str = ""
     missing: tuple[str, ...] = ()
     date_formats: tuple[str, ...] = ()
-    lenient: bool = False
+    lenient: str | None = None
     resolve: Callable[[str], str | None] = countries.iso3
 
     @classmethod

@@ -26,7 +26,12 @@ def read_frame(
     # SQL ignores the case of names, and a user's x and X may be different columns.
     fields = {f"column{number}": spec for number, spec in enumerate(wanted.values())}
     with scratch() as con:
-        rows = Batch(con, files, options, lambda step: None).read(files, fields)
+        batch = Batch(con, files, options, lambda step: None)
+        rows = batch.read(files, fields)
+        for name in list(fields)[: len(labels)]:
+            is_last = f"_row = (select max(_row) from {rows})"
+            complaint = "the last row is a total, not an observation. Remove it."
+            batch.reject(rows, f"lower({name}) in ('total', 'grand total') and {is_last}", name, complaint)
         frame = con.sql(f"select {names(fields)} from {rows} order by _file, _row").df()
     frame.columns = list(wanted)
     for name in periods:

@@ -108,12 +108,17 @@ def _resolve_countries(con: Connection, table: str, codes: str, name: str, spec:
             f"{staged.where(first_rows['NA'], name)}: 'NA' could be Namibia or a missing value, as no other "
             "country here has two letters. Write NAM, or leave the cell empty."
         )
-    strangers = [code for code in resolved if resolved[code] is None]
-    if strangers and not spec.lenient:
+    strangers = [
+        code
+        for code in resolved
+        if resolved[code] is None and not (spec.lenient and re.fullmatch(spec.lenient, code, re.DOTALL))
+    ]
+    if strangers:
+        remedy = "" if spec.lenient else ", or add --skip-unknown-countries to set such rows aside"
         others = f" Nor are: {listing(strangers[1:], 10)}." if strangers[1:] else ""
         raise SpillhouseError(
             f"{staged.where(first_rows[strangers[0]], name)}: {strangers[0]!r} is not an ISO country code or "
-            f"name.{others} Write the three-letter code, or add --skip-unknown-countries to set such rows aside."
+            f"name.{others} Write the three-letter code{remedy}."
         )
     if renamed := [f"{code} as {iso3}" for code, iso3 in resolved.items() if iso3 and iso3 != code]:
         staged.notes[

@@ -44,7 +44,7 @@ def unit_root(
     notes = list(panel.notes)
 
     levinlin = _levin_lin_chu(series, fits, deterministics)
-    notes.append("Levin-Lin-Chu, computed as in R's plm, rejects a true unit root too often: prefer ips.")
+    notes.append("Levin-Lin-Chu, computed as in R's plm, rejects a true unit root too often. Prefer IPS.")
     if panel.sizes.mean() < moments.LEVIN_LIN_CHU_PERIODS[0]:
         notes.append("Levin, Lin and Chu's adjustments start at 25 periods; that row is used for this shorter panel.")
     if np.ptp(panel.sizes):

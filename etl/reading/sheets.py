@@ -1,10 +1,14 @@
 """Excel and OpenDocument workbooks."""
 
-from collections.abc import Sequence
+import zipfile
+from collections.abc import Iterator, Sequence
 from datetime import datetime, time
+from pathlib import Path
+from xml.etree.ElementTree import fromstring
 
 import pyarrow as pa
 from python_calamine import CalamineError, CalamineWorkbook
+from xlsxwriter.utility import xl_cell_to_rowcol
 
 from etl.reading.files import File
 from etl.reading.layout import HEADER_SEARCH_ROWS, Layout, Needed, Records, create, lacking, missing_columns
@@ -22,6 +26,8 @@ class Sheet(Layout):
                     raise unknown(f"sheet in {file} named", sheet, book.sheet_names)
                 names = [sheet] if sheet else book.sheet_names
                 cells = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in names}
+                for name, row, column, text in _error_cells(path, names):
+                    cells[name][row][column] = text
         except CalamineError as error:
             raise SpillhouseError(
                 f"{file} is not a readable workbook ({error}). Save it again as .xlsx or .csv."
@@ -52,6 +58,22 @@ class Sheet(Layout):
 
     def lines(self, records: Records) -> Records:
         return records + self.skipped_lines + 2
+
+
+def _error_cells(path: Path, sheets: Sequence[str]) -> Iterator[tuple[str, int, int, str]]:
+    """The sheet, row, column and text of each cell like #DIV/0! in an .xlsx file. Calamine reads them as empty."""
+    if not zipfile.is_zipfile(path):
+        return
+    with zipfile.ZipFile(path) as book:
+        if "xl/workbook.xml" not in book.namelist():
+            return
+        parts = {link.get("Id"): link.get("Target", "") for link in fromstring(book.read("xl/_rels/workbook.xml.rels"))}
+        for sheet in fromstring(book.read("xl/workbook.xml")).iterfind(".//{*}sheet"):
+            name, link = sheet.get("name", ""), next(v for key, v in sheet.items() if key.endswith("}id"))
+            content = book.read("xl/" + parts[link].removeprefix("/xl/")) if name in sheets else b""
+            if b't="e"' in content:
+                for cell in fromstring(content).iterfind(".//{*}c[@t='e'][@r]"):
+                    yield name, *xl_cell_to_rowcol(cell.get("r")), cell.findtext("{*}v", "#ERROR")
 
 
 def _text(cell: object, decimal: str) -> str:

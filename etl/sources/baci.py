@@ -1,7 +1,7 @@
 """CEPII BACI: trade by product in thousand current US dollars, with the download's own country numbers."""
 
 from etl.batch import Batch
-from etl.fields import Field
+from etl.fields import ANY_CODE, Field
 from etl.reading.files import File
 from warehouse.errors import SpillhouseError
 
@@ -15,7 +15,7 @@ FIELDS = {
 }
 CODE_FIELDS = {
     "number": Field("country_code", "integer", key=True),
-    "iso3": Field(("country_iso3", "iso_3digit_alpha"), "country", lenient=True, missing=("N/A", "NA", "NULL")),
+    "iso3": Field(("country_iso3", "iso_3digit_alpha"), "country", lenient=ANY_CODE, missing=("N/A", "NA", "NULL")),
 }
 
 

@@ -1,10 +1,10 @@
 """OECD gross domestic spending on R&D (indicator GDEXPRD), in the layout of OECD Data's downloads."""
 
 from etl.batch import Batch
-from etl.fields import Field
+from etl.fields import ANY_CODE, Field
 
 FIELDS = {
-    "country": Field("LOCATION", "country", key=True, lenient=True),
+    "country": Field("LOCATION", "country", key=True, lenient=ANY_CODE),
     "indicator": Field("INDICATOR", key=True),
     "subject": Field("SUBJECT", optional=True),
     "measure": Field("MEASURE", key=True),

@@ -1,11 +1,11 @@
 """Penn World Table 9 and later (Feenstra, Inklaar and Timmer)."""
 
 from etl.batch import Batch
-from etl.fields import Field
+from etl.fields import ANY_CODE, Field
 
 _AMOUNTS = ("rgdpna", "cgdpo", "pl_gdpo", "rnna", "pop", "emp", "hc", "labsh")
 FIELDS = {
-    "country": Field("countrycode", "country", key=True, lenient=True),
+    "country": Field("countrycode", "country", key=True, lenient=ANY_CODE),
     "year": Field("year", "year", key=True),
     "rtfpna": Field("rtfpna", "number", min=0),
     "csh_m": Field("csh_m", "number", optional=True),

@@ -26,7 +26,7 @@ def load(batch: Batch) -> None:
             options.map.get(name, name),
             key=name in table.key,
             optional=name not in table.key and name not in options.map,
-            lenient=options.skip_unknown_countries,
+            lenient=".*" if options.skip_unknown_countries else None,
         )
         for name, column in table.loadable.items()
         # A column that the user mapped to something else is not also taken under its own name.
@@ -35,7 +35,8 @@ def load(batch: Batch) -> None:
     try:
         rows = batch.read(batch.files, fields)
     except MissingColumns as error:
-        raise SpillhouseError(f"{error} Say which is which with --map ours=theirs.") from None
+        advice = " Say which is which with --map ours=theirs." if "has no column" in str(error) else ""
+        raise SpillhouseError(f"{error}{advice}") from None
 
     supplied = [name for name in fields if any(name in staged.positions for staged in batch.staged)]
     for staged in batch.staged:

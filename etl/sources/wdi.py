@@ -3,13 +3,13 @@
 import re
 
 from etl.batch import Batch
-from etl.fields import Field
+from etl.fields import ANY_CODE, Field
 from etl.reading.files import File
 from warehouse.errors import SpillhouseError
 from warehouse.sql import scalar
 
 FIELDS = {
-    "country": Field("Country Code", "country", lenient=True),
+    "country": Field("Country Code", "country", lenient=ANY_CODE),
     "indicator": Field(("Indicator Code", "Series Code")),
     "indicator_name": Field(("Indicator Name", "Series Name"), optional=True),
 }

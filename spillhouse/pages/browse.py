@@ -16,10 +16,9 @@ _MOST_LINES = 30
 
 
 def show(warehouse: Warehouse) -> None:
-    query = (
-        "select distinct table_name from meta.load join meta.load_table using (load_id) where is_current and dataset "
-        "= ?"
-    )
+    query = """
+        select distinct table_name from meta.load join meta.load_table using (load_id) where is_current and dataset = ?
+    """
     loaded = set(warehouse.query(query, [warehouse.dataset]).table_name)
     relations = {name: entry for name, entry in dictionary.relations().items() if not entry.is_meta}
     names = sorted(relations, key=lambda name: (name not in loaded, relations[name].role != "view"))

@@ -8,6 +8,7 @@ from pathlib import Path
 import pandas as pd
 import pyreadstat
 import pytest
+import xlsxwriter
 
 from spillhouse import SpillhouseError
 from support import load_text, rows, write
@@ -192,3 +193,25 @@ def test_a_password_is_never_shown(wh):
     with pytest.raises(SpillhouseError, match=r"nosuchdialect://me:\*\*\*@localhost") as raised:
         loaded(wh, "nosuchdialect://me:s3cret@localhost/db?password=s3cret")
     assert "s3cret" not in str(raised.value)
+
+
+def test_an_excel_error_cell_is_not_taken_for_an_empty_one(wh):
+    with xlsxwriter.Workbook("errors.xlsx") as book:
+        book.add_worksheet("Notes")
+        sheet = book.add_worksheet("Data")
+        sheet.write_row(0, 0, ["country", "year", "tfp"])
+        sheet.write_row(1, 0, ["USA", 2000])
+        sheet.write_formula(1, 2, "=1/0", None, "#DIV/0!")
+    with pytest.raises(SpillhouseError, match="sheet 'Data', row 2, column 'tfp': '#DIV/0!'"):
+        wh.load("table", "errors.xlsx", table="country_year")
+
+
+def test_a_garbled_code_is_not_taken_for_an_aggregate(wh):
+    with pytest.raises(SpillhouseError, match=r"line 2, column 'countrycode': 'USA\.'"):
+        wh.load("pwt", write(Path("pwt.csv"), "countrycode,year,rtfpna\nUSA.,2000,1\n"))
+
+
+def test_a_totals_row_is_not_an_observation(cli):
+    path = write(Path("panel.csv"), "id,t,y,x\na,1,1,2\na,2,2,5\nTotal,3,3,7\n")
+    outcome = cli("estimate", "pooled", "--data", path, "--unit", "id", "--time", "t", "--y", "y", "--x", "x")
+    assert "line 4, column 'id': the last row is a total" in outcome.err

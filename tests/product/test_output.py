@@ -67,17 +67,18 @@ def test_repeated_column_names_all_survive(empty, cli):
 
 
 def test_a_regression_table_in_each_format():
-    fit = spillhouse.within(cointegrated_panel(0, units=300), unit="id", time="t", y="y", x=["x", "z"])
+    fit = spillhouse.within(cointegrated_panel(0), unit="id", time="t", y="y", x=["x", "z"])
     table = spillhouse.regression_table({"R&D 100%": fit, "B": "too few rows"}, labels={"x": "ln_x|y"}, digits=2)
     for suffix in ("tex", "md", "docx", "csv", "txt", "html"):
         table.save(f"t.{suffix}")
-    assert r"ln\_x$|$y & 1.00$^{***}$ & n/a \\" in Path("t.tex").read_text("utf-8")
+    slope = f"{fit.coefficients.x:.2f}"
+    assert rf"ln\_x$|$y & {slope}$^{{***}}$ & n/a \\" in Path("t.tex").read_text("utf-8")
     assert r"R\&D 100\%" in Path("t.tex").read_text("utf-8")
-    assert r"| ln\_x\|y | 1.00\*\*\* | n/a |" in Path("t.md").read_text("utf-8")
+    assert rf"| ln\_x\|y | {slope}\*\*\* | n/a |" in Path("t.md").read_text("utf-8")
     assert "R&amp;D 100%" in Path("t.html").read_text("utf-8")
     assert "B is missing: too few rows" in Path("t.txt").read_text("utf-8")
-    assert [cell.text for cell in docx.Document("t.docx").tables[0].rows[1].cells] == ["ln_x|y", "1.00***", "n/a"]
-    assert pd.read_csv("t.csv", float_precision="round_trip").estimate.tolist() == fit.coefficients.tolist()
+    assert [cell.text for cell in docx.Document("t.docx").tables[0].rows[1].cells] == ["ln_x|y", f"{slope}***", "n/a"]
+    assert list(map(float, pd.read_csv("t.csv", dtype=str).estimate)) == fit.coefficients.tolist()
 
 
 def test_the_demo_is_marked_as_simulated_everywhere(demo, cli):

@@ -58,10 +58,10 @@ def read(con: Connection, options: Options) -> Sample:
         notes.append(f"{counted(incomplete, 'row')} of the sample's countries lack a variable.")
     panel = panel[kept].reset_index(drop=True)
     countries = list(panel.country.unique())
-    built = (
-        "select count(*) from rd_index where list_contains(?, country) and domestic_rd_stock is not null and not "
-        "(is_domestic_supplied and is_foreign_supplied)"
-    )
+    built = """
+        select count(*) from rd_index where list_contains(?, country) and domestic_rd_stock is not null
+        and not (is_domestic_supplied and is_foreign_supplied)
+    """
     is_supplied = not scalar(con, built, countries)
     return Sample(panel, is_supplied, notes + ([] if is_supplied else _how_stocks_were_built(con, countries)))
 

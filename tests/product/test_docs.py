@@ -1,0 +1,60 @@
+import re
+import shutil
+from pathlib import Path
+
+import pytest
+import typer
+
+import spillhouse
+from analysis.studies import STUDIES
+from etl.sources import SOURCES
+from spillhouse import _project_file
+from spillhouse.cli import commands, estimate
+from support import ROOT, write
+from warehouse import dictionary
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+
+
+def text(page):
+    return (ROOT / page).read_text("utf-8")
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", text(page), re.DOTALL)
+
+
+def test_the_dictionary_page_is_current():
+    assert text("docs/dictionary.md") == dictionary.as_markdown(), "run `make docs`"
+
+
+@pytest.mark.parametrize(
+    ("page", "names"),
+    [
+        ("README.md", list(STUDIES)),
+        ("docs/sources.md", [name for name in SOURCES if name != "table"]),
+        ("docs/python.md", spillhouse.__all__),
+        ("docs/commands.md", list(typer.main.get_command(commands.app).commands)),
+        ("docs/estimators.md", list(typer.main.get_command(estimate.app).commands)),
+    ],
+)
+def test_the_public_names_are_documented(page, names):
+    assert [name for name in names if not re.search(rf"`{name}[` ]", text(page))] == []
+
+
+def test_links_lead_somewhere():
+    for page in PAGES:
+        for target, heading in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", text(page)):
+            titles = re.findall(r"(?m)^#+ (.*)", text(page.parent / target if target else page))
+            assert not heading or heading in [re.sub(r"[^\w -]", "", t).lower().replace(" ", "-") for t in titles]
+
+
+def test_the_examples_run(demo, wh, capsys):
+    shutil.copy(demo[1].path, wh.path)
+    for code in blocks("README.md", "python") + blocks("docs/python.md", "python"):
+        exec(code, {})
+    assert "m_ln_sf" in capsys.readouterr().out
+    for sql in blocks("docs/warehouse.md", "sql"):
+        assert len(wh.query(sql))
+    [project] = blocks("docs/projects.md", "toml")
+    assert _project_file.read(write(Path("mine.toml"), project)).datasets == ["mine"]
