@@ -38,8 +38,8 @@ class Batch:
         """The columns of `rows`, less those that trace it."""
         return [name for name in self.con.sql(f"select * from {rows}").columns if name not in ("_file", "_row")]
 
-    def layout(self, file: File, fields: Fields, *, bare_means_unquoted: bool = False) -> Layout:
-        return reading.layout(file, needed(fields), self.options, bare_means_unquoted=bare_means_unquoted)
+    def layout(self, file: File, fields: Fields, *, loose_quotes: bool = False) -> Layout:
+        return reading.layout(file, needed(fields), self.options, loose_quotes=loose_quotes)
 
     def fits(self, file: File, fields: Fields) -> bool:
         try:
@@ -85,8 +85,11 @@ class Batch:
         for row in records(self.con, f"select * from {rows} where {condition} order by _file, _row limit 1"):
             raise SpillhouseError(f"{self.staged[row['_file']].where(row['_row'], field)}: {complaint.format(**row)}")
 
-    def unique(self, rows: str, key: Sequence[str]) -> str:
-        """Set exact repeats aside. Two rows with one key and different values stop the load."""
+    def unique(self, rows: str, key: Sequence[str], *, first_wins: bool = False) -> str:
+        """Set exact repeats aside. Two rows with one key and different values stop the load.
+
+        With `first_wins`, for files that are known to have such rows, the later one is set aside too.
+        """
         self.report("Checking keys")
         suspects, repeats, digest = (
             f"_suspects{next(self._numbers)}",
@@ -108,11 +111,12 @@ class Batch:
             )
             where (_file, _row) > (_first._file, _first._row)
         """)
-        for name in self.columns(rows):
+        for name in [] if first_wins else self.columns(rows):
             differs = f"{quoted(name)} is distinct from _first.{quoted(name)}"
             if not name.endswith("_code") or name.removesuffix("_code") not in self.columns(rows):
                 self._refuse_contradiction(repeats, differs, name, key)
-        self.set_aside(self.view(f"select * exclude (_first) from {repeats}"), "true", "repeats an earlier row")
+        reason = f"repeats an earlier row's {' and '.join(key)}" if first_wins else "repeats an earlier row"
+        self.set_aside(self.view(f"select * exclude (_first) from {repeats}"), "true", reason)
         return self.view(f"select * from {rows} anti join {repeats} using (_file, _row)")
 
     def _refuse_contradiction(self, repeats: str, differs: str, name: str, key: Sequence[str]) -> None:
@@ -128,7 +132,7 @@ class Batch:
     def write(self, table: str, query: str, *, is_grouped: bool = False) -> str:
         """Send `query` to `table`, and return the rows that will go there.
 
-        The query has `_file` and `_row` and its key is checked, unless it `is_grouped` by that key.
+        The query has `_file` and `_row` and its key is checked, unless it `is_grouped` or otherwise unique by that key.
         """
         rows = self.view(query)
         if not is_grouped:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
-from etl import countries
+from etl import countries, patent_countries, patent_numbers
 from etl.options import Options
 from warehouse import dictionary
 from warehouse.sql import literal
@@ -26,6 +26,7 @@ class Field:
     A `key` field must have a value in every row, and an `optional` one may be absent from the file.
     `missing` lists the provider's own marks for "no value". A country that `resolve` does not know stops
     the load, unless it matches the pattern `lenient`: then it is null, and `<field>_code` keeps what was written.
+    A date with an `epoch` may be a count of days from it. A patent that `is_us` must have a US number.
     """
 
     name: str | tuple[str, ...]
@@ -37,13 +38,17 @@ class Field:
     unit: str = ""
     missing: tuple[str, ...] = ()
     date_formats: tuple[str, ...] = ()
+    epoch: str | None = None
+    is_us: bool = False
     lenient: str | None = None
     resolve: Callable[[str], str | None] = countries.iso3
 
     @classmethod
     def like(cls, column: dictionary.Column, name: str, **changes: Any) -> "Field":
         """A field that is checked as the dictionary says of `column`."""
-        return replace(cls(name, column.kind, min=column.min, max=column.max, unit=column.unit), **changes)
+        resolve = patent_countries.resolve if column.has_patent_codes else countries.iso3
+        checks = cls(name, column.kind, min=column.min, max=column.max, unit=column.unit, resolve=resolve)
+        return replace(checks, **changes)
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -64,10 +69,18 @@ class Field:
         """SQL for the typed value of the column `text`; null if it is missing or unacceptable."""
         if self.kind in ("text", "country"):
             value = f"nullif(nfc_normalize(trim({text})), '')"
+        elif self.kind == "patent":
+            value = patent_numbers.spelled(text)
+            if self.is_us:
+                value = f"""case when {patent_numbers.is_plain(text)} then {text}
+                    else nullif(regexp_extract({value}, '^{patent_numbers.US_PATENT}$'), '') end"""
         elif self.kind == "date":
             formats = [*filter(None, [options.date_format]), *self.date_formats, *_DATE_FORMATS]
             parsed = f"try_strptime(trim({text}), [{', '.join(map(literal, formats))}])"
             value = f"case when year({parsed}) >= 1000 then {parsed}::date end"
+            if self.epoch:
+                days = Field("", "integer", min=-99_999, max=99_999).value(text, options)
+                value = f"coalesce(date '{self.epoch}' + ({days})::integer, {value})"
         elif self.kind == "boolean":
             value = f"try_cast(trim({text}) as boolean)"
         else:
@@ -98,6 +111,13 @@ class Field:
         shown = repr(text if len(text) < 60 else text[:60] + "...")
         if not text.strip() or text.strip().upper() in self.marks:
             return "there is no value, and every row needs one here. Fill it in or remove the row."
+        if self.kind == "patent":
+            return (
+                f"{shown} is not a {'US ' if self.is_us else ''}patent number. Write it in full, like 4241467 or "
+                "D519335; in a spreadsheet, format the column as text."
+            )
+        if self.kind == "date" and self.epoch:
+            return f"{shown} is neither a count of days from {self.epoch} nor a date like 1999-12-31. Correct it."
         if self.kind == "date":
             return (
                 f"{shown} is not a date in the form {options.date_format or 'YYYY-MM-DD'}. Correct it, or state "

@@ -21,7 +21,7 @@ from etl.reading.files import File, discover, sha256
 from warehouse import dictionary, loads, merging, schema
 from warehouse.connection import Location, reading, scratch, transaction
 from warehouse.errors import SpillhouseError, listing
-from warehouse.sql import Connection, insert, next_id, records, stamp
+from warehouse.sql import Connection, insert, next_id, records, scalar, stamp
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,8 @@ def load(where: Location, request: Request, *, obsolete: Sequence[int] = (), pro
     ):
         files, others = _files(request, Path(folder))
         if hasattr(source, "takes"):
-            files, others = (list(filter(source.takes, files)), others + [f for f in files if not source.takes(f)])
+            taken = [file for file in files if source.takes(file, request.options)]
+            files, others = taken, others + [file for file in files if file not in taken]
         if not files:
             seen = f" Seen instead: {listing(file.name for file in others)}." if others else ""
             raise SpillhouseError(
@@ -83,6 +84,12 @@ def load(where: Location, request: Request, *, obsolete: Sequence[int] = (), pro
         source.load(batch)
         if not sum(staged.rows - staged.empty_rows for staged in batch.staged):
             raise SpillhouseError(f"{listing(files)} has a header but no rows. Export or download it again.")
+        if not any(scalar(con, f"select 1 from {rows} limit 1") for rows in batch.tables.values()):
+            reasons = [row["reason"] for row in records(con, "select distinct reason from _aside order by 1")]
+            raise SpillhouseError(
+                f"No row of {listing(files)} can be loaded ({'; '.join(reasons) or 'none has a value'}). Check that it "
+                f"is a file for {request.source}."
+            )
         used = {staged.layout.file for staged in batch.staged}
         if unused := [file.name for file in files + others if file not in used]:
             batch.note(f"files not used: {listing(unused)}")
@@ -144,7 +151,7 @@ def _locate_set_aside(batch: Batch) -> None:
     for (number,) in con.execute("select distinct _file from _aside").fetchall():
         layout = batch.staged[number].layout
         rows = con.execute("select distinct _row from _aside where _file = ?", [number]).fetchnumpy()["_row"]
-        con.register("_located", pa.table({"_row": rows, "line": layout.lines(rows)}))
+        con.register("_located", pa.table({"_row": rows, "line": layout.lines(rows, batch.staged[number].rows)}))
         con.execute("insert into _lines select ?, _row, ?, line from _located", [number, str(layout.file)])
         con.unregister("_located")
 

@@ -27,7 +27,7 @@ class Staged:
 
     def where(self, row: int, name: str = "") -> str:
         """File, line and column, for an error."""
-        line = self.layout.lines(np.array([row]))[0]
+        line = self.layout.lines(np.array([row]), self.rows)[0]
         column = f", column '{self.layout.header[self.positions[name]]}'" if name in self.positions else ""
         return f"{self.layout.file}, {self.layout.place} {line}{column}"
 
@@ -49,6 +49,8 @@ def stage(con: Connection, table: str, layout: Layout, fields: Mapping[str, Fiel
         raise SpillhouseError(f"{staged.where(row, name)}: {fields[name].complaint(text, options)}{more}")
     if marked:
         staged.notes["values marked as missing (NA, NULL, '.' and the like)"] = marked
+    if layout.remark:
+        staged.notes[f"{layout.file.name}: {layout.remark}"] = None
     if layout.skipped_lines:
         staged.notes["lines above the header, passed over"] = layout.skipped_lines
 

@@ -8,7 +8,7 @@ from etl.reading.text import Text
 from etl.reading.typed import Parquet, Statistical
 
 
-def layout(file: File, needed: Needed, options: Options, *, bare_means_unquoted: bool = False) -> Layout:
+def layout(file: File, needed: Needed, options: Options, *, loose_quotes: bool = False) -> Layout:
     """Find the table with the `needed` columns in `file`. An unfamiliar extension means text."""
     if file.format == "excel":
         return Sheet(file, needed, options.sheet, options.decimal)
@@ -16,4 +16,4 @@ def layout(file: File, needed: Needed, options: Options, *, bare_means_unquoted:
         return Parquet(file, needed, options.decimal)
     if file.format in ("stata", "sas", "xport"):
         return Statistical(file, needed, options.encoding, options.decimal)
-    return Text(file, needed, None if file.origin else options.encoding, bare_means_unquoted)
+    return Text(file, needed, None if file.origin else options.encoding, loose_quotes)

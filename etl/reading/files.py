@@ -19,7 +19,7 @@ from warehouse.errors import SpillhouseError
 FORMATS = {
     **dict.fromkeys((".csv", ".tsv", ".tab", ".txt", ".asc"), "text"),
     **dict.fromkeys((".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"), "excel"),
-    **{".dta": "stata", ".sas7bdat": "sas", ".xpt": "xport", ".parquet": "parquet", ".pq": "parquet"},
+    **{".dta": "stata", ".sas7bdat": "sas", ".xpt": "xport", ".tpt": "xport", ".parquet": "parquet", ".pq": "parquet"},
 }
 
 

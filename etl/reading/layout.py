@@ -28,6 +28,7 @@ class Layout(ABC):
 
     place = "row"
     skipped_lines = 0
+    remark: str | None = None
 
     def __init__(self, file: File, header: Sequence[str]) -> None:
         self.file = file
@@ -40,8 +41,8 @@ class Layout(ABC):
         `query` reads the relation `raw`, whose text columns are c0, c1, ...; it needs those in `used`.
         """
 
-    def lines(self, records: Records) -> Records:
-        """Where a person finds these records, which count from 0."""
+    def lines(self, records: Records, total: int) -> Records:
+        """Where a person finds these of the file's `total` records, which count from 0."""
         return records + 1
 
     def position(self, names: Iterable[str]) -> int | None:

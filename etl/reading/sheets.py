@@ -56,7 +56,7 @@ class Sheet(Layout):
         create(con, table, query, "select * from _cells")
         con.unregister("_cells")
 
-    def lines(self, records: Records) -> Records:
+    def lines(self, records: Records, total: int) -> Records:
         return records + self.skipped_lines + 2
 
 

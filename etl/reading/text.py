@@ -6,7 +6,7 @@ import io
 import re
 import tempfile
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import islice
 from pathlib import Path
 
@@ -34,12 +34,13 @@ csv.field_size_limit(_LONGEST_LINE)
 class Text(Layout):
     """The header is the first line that has the needed columns, under any usual delimiter.
 
-    With `bare_means_unquoted`, a header without quotes marks a dialect in which quotes are ordinary characters.
+    Tab-separated files with `loose_quotes` have PatentsView's dialects. Under a bare header, quotes are ordinary
+    characters. Under a quoted one they wrap text, and one inside it may be doubled, follow a backslash or stand alone.
     """
 
     place = "line"
 
-    def __init__(self, file: File, needed: Needed, encoding: str | None, bare_means_unquoted: bool) -> None:
+    def __init__(self, file: File, needed: Needed, encoding: str | None, loose_quotes: bool) -> None:
         self.file = file
         with file.open() as stream:
             start = stream.read(4096)
@@ -58,7 +59,8 @@ class Text(Layout):
                 if cells and not lacking(cells, needed):
                     super().__init__(file, cells)
                     self.delimiter, self.skipped_lines = delimiter, number
-                    self.is_quoted = not (bare_means_unquoted and delimiter == "\t" and '"' not in line)
+                    self._is_loose = loose_quotes and delimiter == "\t"
+                    self.is_quoted = not self._is_loose or '"' in line
                     self._check_decoding(cells, number + 1)
                     return
                 candidates.append(cells)
@@ -77,13 +79,14 @@ class Text(Layout):
                 ) from None
 
     def stage(self, con: Connection, table: str, query: str, used: Sequence[int]) -> None:
-        if self.encoding in ("utf-8", "utf-8-sig"):
-            try:
-                with self.file.on_disk() as path:
-                    create(con, table, query, self._scan(path, self.delimiter, self.is_quoted, self.skipped_lines + 1))
-                return
-            except duckdb.InvalidInputException:
-                pass  # the slow way either mends harmless disorder or names the line at fault
+        if self._is_utf8:
+            with self.file.on_disk() as path:
+                for scan, remark in self._quick_scans(path, used):
+                    with suppress(duckdb.InvalidInputException):
+                        create(con, table, query, scan)
+                        self.remark = remark
+                        return
+        # The slow way either mends harmless disorder or names the line at fault.
         with tempfile.TemporaryDirectory(prefix="spillhouse-") as folder:
             tidy = Path(folder) / "tidy.csv"
             with tidy.open("w", encoding="utf-8", newline="") as target:
@@ -91,6 +94,24 @@ class Text(Layout):
                 writer.writerow(range(len(self.header)))
                 writer.writerows(self._checked(cells, line) for line, cells in self._records())
             create(con, table, query, self._scan(tidy, ",", True, 1))
+
+    @property
+    def _is_utf8(self) -> bool:
+        return self.encoding in ("utf-8", "utf-8-sig")
+
+    def _quick_scans(self, path: Path, used: Sequence[int]) -> Iterator[tuple[str, str | None]]:
+        yield self._scan(path, self.delimiter, self.is_quoted, self.skipped_lines + 1), None
+        if self._is_loose and self.is_quoted:
+            unwrapped = [
+                f"""regexp_replace(regexp_replace(c{i}, '^"(.*)"$', '\\1'), '["\\\\]"', '"', 'g') as c{i}""" for i in used
+            ]
+            # A field that opens a quote and does not close it was cut by a tab, a line break or the end of the file.
+            is_cut = f"""regexp_matches(c{len(self.header) - 1}, '^"($|.*[^"]$)')"""
+            yield (
+                f"select {', '.join(unwrapped)} from ({self._scan(path, self.delimiter, False, self.skipped_lines + 1)})"
+                f" where case when {is_cut} then error('open quote') else true end",
+                "quotes inside text are not doubled, so each line was split at its tabs",
+            )
 
     def _scan(self, path: Path, delimiter: str, is_quoted: bool, skip: int) -> str:
         columns = ", ".join(f"c{i}: 'varchar'" for i in range(len(self.header)))
@@ -159,20 +180,16 @@ class Text(Layout):
         usual = "cp1252 is usual for Western Windows"
         return usual if best is None or best.encoding == "cp1252" else f"{usual}; this may be {best.encoding}"
 
-    def lines(self, records: Records) -> Records:
-        first = self.skipped_lines + 2
-        if self._has_one_record_a_line():
-            return records + first
+    def lines(self, records: Records, total: int) -> Records:
+        if self._is_utf8 and self._count_lines() == self.skipped_lines + 1 + total:
+            return records + self.skipped_lines + 2
         starts = np.fromiter(islice((line for line, _ in self._records()), int(records.max()) + 1), np.int64)
         return starts[records]
 
-    def _has_one_record_a_line(self) -> bool:
-        """A quick look that spares most large files the walk through `_records`."""
-        with self._decoded() as text:
-            for _ in range(self.skipped_lines + 1):
-                text.readline()
-            while block := text.read(1 << 24):
-                block += text.readline()
-                if '"' in block or re.search(r"\n\s*\n|\r\s*\r|\A\s*[\r\n]", block):
-                    return False
-        return True
+    def _count_lines(self) -> int:
+        """A quick look that spares a file with one record a line the walk through `_records`."""
+        count, last = 0, b""
+        with self.file.open() as stream:
+            while block := stream.read(1 << 22):
+                count, last = count + int(np.count_nonzero(np.frombuffer(block, np.uint8) == 10)), block
+        return count + (not last.endswith(b"\n"))

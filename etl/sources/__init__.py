@@ -1,4 +1,4 @@
-"""The list of sources. Each is a module with `load(batch)`, and optionally `takes(file)` to pick its files by name."""
+"""The list of sources. Each is a module with `load(batch)`, and optionally `takes(file, options)` to pick files."""
 
 from dataclasses import dataclass
 from importlib import import_module
@@ -20,6 +20,10 @@ SOURCES = {
     "oecd-rd": Source("OECD gross domestic spending on R&D", "the CSV with LOCATION, MEASURE, TIME and Value"),
     "cow": Source("Correlates of War trade", "the dyadic file, such as Dyadic_COW_4.0.csv"),
     "baci": Source("CEPII BACI trade by product", "BACI_HS*_Y*.csv with country_codes_*.csv, or their zip"),
+    "nber": Source("NBER patent data, 1999 and 2006", "apat63_99, cite75_99, pat76_06_assg and their companions"),
+    "patentsview": Source("USPTO PatentsView", "g_patent, g_us_patent_citation and the other tables, or legacy ones"),
+    "patstat": Source("EPO PATSTAT", "tls201, with any of tls206, 207, 209, 211, 212 and 224"),
+    "kpss": Source("Patent values of Kogan and others", "KPSS_*.csv and Match_patent_*.csv, or their zips"),
 }
 
 

@@ -2,6 +2,7 @@
 
 from etl.batch import Batch
 from etl.fields import ANY_CODE, Field
+from etl.options import Options
 from etl.reading.files import File
 from warehouse.errors import SpillhouseError
 
@@ -19,7 +20,7 @@ CODE_FIELDS = {
 }
 
 
-def takes(file: File) -> bool:
+def takes(file: File, options: Options) -> bool:
     return not file.name.startswith(("product_codes", "readme"))
 
 

@@ -4,6 +4,7 @@ import re
 
 from etl.batch import Batch
 from etl.fields import Field
+from etl.options import Options
 from etl.reading.files import File
 from warehouse.errors import SpillhouseError
 from warehouse.sql import insert
@@ -40,7 +41,7 @@ _STATES = """
 STATES = {int(number): code for number, code in re.findall(r"(\d+) (\w+)", _STATES)}
 
 
-def takes(file: File) -> bool:
+def takes(file: File, options: Options) -> bool:
     return not file.name.startswith("national")
 
 

@@ -4,6 +4,7 @@ import re
 
 from etl.batch import Batch
 from etl.fields import ANY_CODE, Field
+from etl.options import Options
 from etl.reading.files import File
 from warehouse.errors import SpillhouseError
 from warehouse.sql import scalar
@@ -24,7 +25,7 @@ COLUMNS = {
 }
 
 
-def takes(file: File) -> bool:
+def takes(file: File, options: Options) -> bool:
     return not re.search(r"metadata|^wdi(country|series|footnote)", file.name)
 
 

@@ -46,7 +46,7 @@ def _filters(relation: dictionary.Relation) -> tuple[str, list[Any]]:
     columns = [
         c
         for c in relation.columns.values()
-        if c.kind in ("country", "year") or (c.kind == "text" and c.name.endswith(("_id", "_region")))
+        if c.kind in ("country", "year", "patent") or (c.kind == "text" and c.name.endswith(("_id", "_region")))
     ]
     conditions, parameters = ["true"], []
     with st.container(horizontal=True):

@@ -13,11 +13,12 @@ from typing import Literal
 
 from warehouse.errors import unknown
 
-FILES = ("countries.toml", "meta.toml")
+FILES = ("countries.toml", "patents.toml", "citations.toml", "meta.toml")
 
 SQL_TYPES = {
     "text": "varchar",
     "country": "varchar",
+    "patent": "varchar",
     "number": "double",
     "integer": "bigint",
     "year": "integer",
@@ -29,7 +30,10 @@ SQL_TYPES = {
 
 @dataclass(frozen=True)
 class Column:
-    """`kind`, `min` and `max` decide how a loaded value is checked."""
+    """`kind`, `min` and `max` decide how a loaded value is checked.
+
+    A country column that `has_patent_codes` also takes the codes of patent offices.
+    """
 
     name: str
     kind: str
@@ -37,6 +41,7 @@ class Column:
     unit: str = ""
     min: float | None = None
     max: float | None = None
+    has_patent_codes: bool = False
 
     @property
     def sql_type(self) -> str:

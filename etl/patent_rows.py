@@ -1,0 +1,51 @@
+"""Steps that the patent sources share."""
+
+from collections.abc import Sequence
+
+from etl import patent_countries
+from etl.batch import Batch
+from etl.fields import Field
+from warehouse.errors import listing
+from warehouse.sql import names, scalar
+
+
+def country_field(name: str | tuple[str, ...], missing: tuple[str, ...] = ()) -> Field:
+    return Field(name, "country", optional=True, missing=missing, lenient=".*", resolve=patent_countries.resolve)
+
+
+def mend_countries(batch: Batch, rows: str, state: str = "null", coordinates: Sequence[str] = ()) -> str:
+    """Read a US state in the column `country` as the US, and report the codes that stay unknown."""
+    is_state = patent_countries.is_misplaced_state("upper(country_code)", f"upper({state})", *coordinates)
+    if moved := scalar(batch.con, f"select count(*) from {rows} where country is distinct from 'USA' and {is_state}"):
+        batch.note("addresses placed in the US by their state or coordinates", moved)
+        rows = batch.view(f"select * replace (case when {is_state} then 'USA' else country end as country) from {rows}")
+    strangers = f"select country_code, count(*) from {rows} where country is null and country_code is not null"
+    if counts := dict(batch.con.execute(f"{strangers} group by 1 order by 2 desc, 1").fetchall()):
+        batch.note(f"addresses left without a country, for codes like {listing(counts, 8)}", sum(counts.values()))
+    return rows
+
+
+def write_as_read(batch: Batch, table: str, rows: str, columns: Sequence[str]) -> str:
+    """Send rows whose keys are known to be unique to `table`."""
+    return batch.write(table, f"select {names(columns)} from {rows}", is_grouped=True)
+
+
+def note_unknown_ends(batch: Batch) -> None:
+    """Count the citations that point outside this load's patents. They are kept."""
+    if {"patent", "citation"} <= set(batch.tables):
+        for end in ("cited", "citing"):
+            unknown = f"{batch.tables['citation']} anti join {batch.tables['patent']} on patent_id = {end}_id"
+            total = scalar(batch.con, f"select count(*) from {unknown}")
+            batch.note(f"citations kept although the {end} patent is not in this load", total)
+
+
+def first_listed(rows: str, value: str, name: str) -> str:
+    """A query for each patent's `value` in the row with the lowest sequence, as the column `name`."""
+    return f"select patent_id, arg_min_null({value}, (sequence, _file, _row)) as {name} from {rows} group by patent_id"
+
+
+def side_by_side(queries: Sequence[str]) -> str:
+    """A query that joins others with a row for each patent, and loses no patent."""
+    return "select * from " + " full join ".join(
+        f"({query}) as part{i}" + (" using (patent_id)" if i else "") for i, query in enumerate(queries)
+    )

@@ -1,0 +1,56 @@
+"""Kogan, Papanikolaou, Seru and Stoffman's patent values, with their links to CRSP's firms and CPC classes.
+
+The dates stay in patent_value: these files cover other years than most citation data, and would move the
+default censoring date.
+"""
+
+from etl.batch import Batch
+from etl.download import Download, Part
+from etl.fields import Field
+from etl.patent_rows import write_as_read
+
+_PATENT = {"patent_id": Field(("patent_num", "patnum"), "patent", key=True, is_us=True)}
+_CODES = {code: Field(code, "integer", optional=True, min=1) for code in ("permno", "permco")}
+_VALUES = {
+    **_PATENT,
+    "grant_date": Field("issue_date", "date", optional=True, date_formats=("%m/%d/%Y",)),
+    "application_date": Field("filing_date", "date", optional=True, date_formats=("%m/%d/%Y",)),
+    "value_usd_m": Field("xi_nominal", "number", optional=True, min=0),
+    "value_1982_usd_m": Field("xi_real", "number", optional=True, min=0),
+    "citations_received": Field("cites", "integer", optional=True, min=0),
+}
+
+DOWNLOAD = Download(
+    {
+        "values": Part(r"kpss_\d{4}.*", ["patent_num xi_real", "patent_num xi_nominal"], _VALUES | _CODES),
+        "links": Part("match_patent_perm.*", ["patent_num permno"], _PATENT | _CODES),
+        "classes": Part("match_patent_cpc.*", ["patent_num cpc"], {**_PATENT, "cpc": Field("cpc")}),
+    }
+)
+takes = DOWNLOAD.takes
+
+
+def load(batch: Batch) -> None:
+    rows = DOWNLOAD.read(batch)
+    linked = []
+    if "values" in rows:
+        linked.append(batch.unique(rows["values"], ["patent_id"]))
+        write_as_read(batch, "patent_value", linked[0], list(_VALUES))
+    if "links" in rows:
+        links = batch.set_aside(rows["links"], "coalesce(permno, permco) is null", "no firm")
+        linked.append(batch.unique(links, ["patent_id", *_CODES]))
+    if linked:
+        codes = [
+            f"select patent_id, '{code}' as code_type, {code}::varchar as firm_code from {part} where {code} is not null"
+            for part in linked
+            for code in _CODES
+        ]
+        batch.write("patent_firm", " union ".join(codes), is_grouped=True)
+    if "classes" in rows:
+        classes = batch.set_aside(rows["classes"], "cpc is null", "no class")
+        batch.write(
+            "patent_class",
+            f"""select distinct patent_id, 'cpc' as scheme, unnest(regexp_extract_all(replace(cpc, ' ', ''), '[^;]+'))
+            as class_code from {classes}""",
+            is_grouped=True,
+        )

@@ -1,0 +1,194 @@
+"""The EPO's PATSTAT. An application becomes one patent, named after its grant or else its first publication."""
+
+from etl import patent_numbers
+from etl.batch import Batch
+from etl.download import Download, Part
+from etl.fields import Field
+from etl.patent_rows import country_field, first_listed, mend_countries, write_as_read
+from warehouse.errors import SpillhouseError
+
+
+def _key(name: str) -> Field:
+    return Field(name, "integer", key=True, min=0)
+
+
+def _id(name: str) -> Field:
+    return Field(name, "integer", optional=True, min=0)
+
+
+def _date(name: str) -> Field:
+    return Field(name, "date", optional=True)
+
+
+_APPLICATION = {"application": _key("appln_id")}
+_APPLICATIONS = {
+    **_APPLICATION,
+    "patent_type": Field("ipr_type", optional=True),
+    "filed": _date("appln_filing_date"),
+    "family": _id("docdb_family_id"),
+    "extended_family": _id("inpadoc_family_id"),
+}
+_PERSONS = {
+    "person": _key("person_id"),
+    "name": Field("person_name", optional=True),
+    "country": country_field("person_ctry_code"),
+    "standard": _id("psn_id"),
+    "standard_name": Field("psn_name", optional=True),
+}
+_ROLES = {**_APPLICATION, "person": _key("person_id"), "applicant": _key("applt_seq_nr"), "inventor": _key("invt_seq_nr")}
+_PUBLICATIONS = {
+    "publication": _key("pat_publn_id"),
+    **_APPLICATION,
+    "office": Field("publn_auth"),
+    "number": Field("publn_nr"),
+    "kind": Field("publn_kind", optional=True),
+    "published": _date("publn_date"),
+    "is_grant": Field("publn_first_grant", "boolean"),
+    "claims": _id("publn_claims"),
+}
+_CITATIONS = {
+    "publication": _key("pat_publn_id"),
+    "cited_publication": Field("cited_pat_publn_id", "integer", min=0),
+    "cited_application": _id("cited_appln_id"),
+    "cited_by": Field("citn_origin", optional=True),
+}
+_IPC = {**_APPLICATION, "code": Field("ipc_class_symbol", key=True), "position": Field("ipc_position", optional=True)}
+_CPC = {**_APPLICATION, "code": Field("cpc_class_symbol", key=True), "position": Field("cpc_position", optional=True)}
+
+DOWNLOAD = Download(
+    {
+        "tls201": Part("tls201.*", ["appln_id appln_auth appln_filing_date"], _APPLICATIONS),
+        "tls206": Part("tls206.*", ["person_id person_name person_ctry_code"], _PERSONS),
+        "tls207": Part("tls207.*", ["person_id appln_id invt_seq_nr"], _ROLES),
+        "tls209": Part("tls209.*", ["appln_id ipc_class_symbol"], _IPC),
+        "tls211": Part("tls211.*", ["pat_publn_id publn_nr appln_id"], _PUBLICATIONS),
+        "tls212": Part("tls212.*", ["pat_publn_id cited_pat_publn_id"], _CITATIONS),
+        "tls224": Part("tls224.*", ["appln_id cpc_class_symbol"], _CPC),
+    },
+    second_choice="tls226",
+)
+takes = DOWNLOAD.takes
+
+_NEEDS = {"tls206": "tls207", "tls207": "tls206", "tls212": "tls211"}
+_PLACEHOLDER = "PATSTAT's placeholder for an unknown record"
+
+
+def load(batch: Batch) -> None:
+    rows = DOWNLOAD.read(batch)
+    for part in rows:
+        for needed in ("tls201", _NEEDS.get(part, part)):
+            if needed not in rows:
+                raise SpillhouseError(
+                    f"{part} refers to {needed}, which is not among the files. Load all of PATSTAT's tables at once."
+                )
+    applications = batch.unique(batch.set_aside(rows["tls201"], "application = 0", _PLACEHOLDER), ["application"])
+    publications = _name_applications(batch, applications, rows.get("tls211"))
+    firsts = _people(batch, rows["tls206"], rows["tls207"]) if "tls207" in rows else []
+    batch.write(
+        "patent",
+        f"""select * from (
+            select patent_id, patent_type, application::varchar as application_id, {_known("filed")} as application_date,
+                year(application_date)::integer as application_year, grant_date, year(grant_date)::integer as grant_year,
+                publication_date, nullif(claims, 0) as claims, nullif(family, 0)::varchar as family_id,
+                nullif(extended_family, 0)::varchar as extended_family_id
+            from _named left join {applications} using (application)
+        ) {"".join(f" left join ({query}) as first{i} using (patent_id)" for i, query in enumerate(firsts))}""",
+        is_grouped=True,
+    )
+    batch.note_rows("_named", "grant_date is null", "applications without a grant date, which have no citation spells")
+    if "tls212" in rows:
+        _citations(batch, rows["tls212"], publications)
+    classes = [
+        f"""select {_patent_id("listed")} as patent_id, '{scheme}' as scheme, replace(code, ' ', '') as class_code,
+            min(case when position = 'F' then 1 end) as sequence
+        from {rows[part]} as listed left join _named using (application) group by all"""
+        for part, scheme in (("tls209", "ipc"), ("tls224", "cpc"))
+        if part in rows
+    ]
+    if classes:
+        batch.write("patent_class", " union all ".join(classes), is_grouped=True)
+
+
+def _known(date: str) -> str:
+    return f"nullif({date}, date '9999-12-31')"
+
+
+def _patent_id(rows: str) -> str:
+    return f"coalesce(patent_id, 'APPLN' || {rows}.application)"
+
+
+def _name_applications(batch: Batch, applications: str, publications: str | None) -> str:
+    """Make the table _named, with each application's patent_id and dates. Returns the publications."""
+    if publications is None:
+        batch.note("without tls211 the patents have no numbers and no grant dates; they are named APPLN and their id")
+        nulls = ", ".join(f"null::{spec.sql_type} as {name}" for name, spec in _PUBLICATIONS.items())
+        publications = batch.view(f"select {nulls} where false")
+    else:
+        publications = batch.set_aside(publications, "publication = 0 or application = 0", _PLACEHOLDER)
+        publications = batch.unique(publications, ["publication"])
+    # Offices use one number for several kinds of document, so all but granted inventions keep their kind.
+    written = "office || number || case when is_grant and coalesce(patent_type, 'PI') = 'PI' then '' else coalesce(kind, '') end"
+    batch.con.execute(f"""
+        create temp table _named as
+        with chosen as (
+            select application, claims, {written} as written,
+                case when is_grant then {_known("published")} end as grant_date,
+                min({_known("published")}) over (partition by application) as publication_date
+            from {applications} full join {publications} using (application)
+            qualify row_number() over (partition by application order by is_grant desc, published, publication) = 1
+        ),
+        spelled as (select *, {patent_numbers.spelled("written")} as number from chosen)
+        select application, claims, grant_date, publication_date,
+            row_number() over (partition by number order by grant_date, application) > 1 and number is not null as is_twin,
+            case when number is null or is_twin then 'APPLN' || application else number end as patent_id
+        from spelled
+    """)
+    batch.note_rows("_named", "is_twin", "applications named APPLN and their id, as an earlier one has their number")
+    return publications
+
+
+def _people(batch: Batch, persons: str, roles: str) -> list[str]:
+    """Write inventors and applicants, and return queries for each patent's first country and assignee."""
+    persons = mend_countries(batch, batch.unique(persons, ["person"]))
+    roles = batch.unique(roles, ["application", "person", "applicant", "inventor"])
+    roles = batch.set_aside(roles, "applicant = 0 and inventor = 0", "neither applicant nor inventor")
+    people = batch.view(f"""
+        select {_patent_id("role")} as patent_id, applicant, inventor, person::varchar as inventor_id, name, country,
+            coalesce('PSN' || nullif(standard, 0), 'PERSON' || person) as assignee_id,
+            coalesce(case when standard > 0 then standard_name end, name) as assignee_name, role._file, role._row
+        from {roles} as role left join _named using (application) left join {persons} using (person)
+    """)
+    inventors = batch.view(f"""
+        select patent_id, row_number() over (partition by patent_id order by inventor, _file, _row) as sequence,
+            inventor_id, name as last_name, country, _file, _row
+        from {people} where inventor > 0
+    """)
+    batch.note_rows(inventors, "country is null", "inventors whose country is unknown")
+    write_as_read(batch, "patent_inventor", inventors, batch.columns(inventors))
+    owners = f"(select *, applicant as sequence from {people} where applicant > 0)"
+    linked = f"select patent_id, assignee_id, min(sequence) as sequence, arg_min(country, sequence) as country from {owners}"
+    batch.write("patent_assignee", f"{linked} group by all", is_grouped=True)
+    batch.write("assignee", f"select assignee_id, min(assignee_name) as name from {owners} group by all", is_grouped=True)
+    return [first_listed(inventors, "country", "country"), first_listed(owners, "assignee_id", "assignee_id")]
+
+
+def _citations(batch: Batch, rows: str, publications: str) -> None:
+    """Citations between documents become citations between their applications."""
+    no_patent = "coalesce(cited_publication, 0) = 0 and coalesce(cited_application, 0) = 0"
+    rows = batch.set_aside(rows, no_patent, "cites literature, not a patent")
+    documents = f"(select publication, patent_id from {publications} join _named using (application))"
+    pairs = batch.view(f"""
+        select
+            coalesce(citing.patent_id, 'PUBLN' || link.publication) as citing_id,
+            coalesce(
+                cited.patent_id, filed.patent_id, 'APPLN' || nullif(cited_application, 0), 'PUBLN' || cited_publication
+            ) as cited_id,
+            cited_by, citing.patent_id is null or coalesce(cited.patent_id, filed.patent_id) is null as is_loose, _file, _row
+        from {rows} as link
+        left join {documents} as citing on citing.publication = link.publication
+        left join {documents} as cited on cited.publication = cited_publication
+        left join _named as filed on filed.application = cited_application
+    """)
+    pairs = batch.unique(pairs, ["citing_id", "cited_id"], first_wins=True)
+    batch.note_rows(pairs, "is_loose", "citations kept although one end is not in this load")
+    write_as_read(batch, "citation", pairs, ["citing_id", "cited_id", "cited_by"])

@@ -1,0 +1,15 @@
+with schemes as (
+    select 'uspc' as scheme from patent where uspc is not null
+    union select 'cpc' from patent where cpc is not null
+    union select 'ipc' from patent where ipc is not null
+    union select lower(scheme) from patent_class
+)
+
+select
+    coalesce(censor_date, (select max(grant_date) from patent)) as censor_date,
+    coalesce(
+        class_scheme,
+        (select max(scheme) from schemes where scheme = 'uspc'),
+        (select min(scheme) from schemes where scheme in ('cpc', 'ipc'))
+    ) as class_scheme
+from citation_setting
