@@ -13,6 +13,9 @@ from warehouse.sql import literal
 # How statistical programs and providers write "no value". Text and countries are exempt: NA is Namibia.
 MISSING_MARKS = ("NA", "N/A", "#N/A", "NAN", "NULL", "\\N", ".", "..")
 
+# How databases write an unknown date.
+_UNKNOWN_DATES = ("0000-00-00", "0001-01-01", "9999-12-31")
+
 # What a provider's code for an aggregate or a territory looks like.
 ANY_CODE = "[A-Z0-9_]{2,12}"
 
@@ -27,6 +30,7 @@ class Field:
     `missing` lists the provider's own marks for "no value". A country that `resolve` does not know stops
     the load, unless it matches the pattern `lenient`: then it is null, and `<field>_code` keeps what was written.
     A date with an `epoch` may be a count of days from it. A patent that `is_us` must have a US number.
+    A number that `takes_flags` reads true and false as 1 and 0.
     """
 
     name: str | tuple[str, ...]
@@ -40,6 +44,7 @@ class Field:
     date_formats: tuple[str, ...] = ()
     epoch: str | None = None
     is_us: bool = False
+    takes_flags: bool = False
     lenient: str | None = None
     resolve: Callable[[str], str | None] = countries.iso3
 
@@ -60,7 +65,9 @@ class Field:
 
     @property
     def marks(self) -> tuple[str, ...]:
-        return self.missing + (() if self.sql_type == "varchar" else MISSING_MARKS)
+        if self.sql_type == "varchar":
+            return self.missing
+        return self.missing + MISSING_MARKS + (_UNKNOWN_DATES if self.kind == "date" else ())
 
     def is_marked(self, text: str) -> str:
         return f"upper(trim({text})) in ({', '.join(map(literal, self.marks))})" if self.marks else "false"
@@ -77,7 +84,7 @@ class Field:
         elif self.kind == "date":
             formats = [*filter(None, [options.date_format]), *self.date_formats, *_DATE_FORMATS]
             parsed = f"try_strptime(trim({text}), [{', '.join(map(literal, formats))}])"
-            value = f"case when year({parsed}) >= 1000 then {parsed}::date end"
+            value = f"case when year({parsed}) between 1000 and 2999 then {parsed}::date end"
             if self.epoch:
                 days = Field("", "integer", min=-99_999, max=99_999).value(text, options)
                 value = f"coalesce(date '{self.epoch}' + ({days})::integer, {value})"
@@ -85,6 +92,8 @@ class Field:
             value = f"try_cast(trim({text}) as boolean)"
         else:
             value = self._number(text, options.decimal)
+            if self.takes_flags:
+                value = f"coalesce({value}, case lower(trim({text})) when 'true' then 1 when 'false' then 0 end)"
         own_marks = ", ".join(map(literal, self.missing))
         return f"case when {text} not in ({own_marks}) then {value} end" if own_marks else value
 
@@ -120,7 +129,7 @@ class Field:
             return f"{shown} is neither a count of days from {self.epoch} nor a date like 1999-12-31. Correct it."
         if self.kind == "date":
             return (
-                f"{shown} is not a date in the form {options.date_format or 'YYYY-MM-DD'}. Correct it, or state "
+                f"{shown} is not a possible date in the form {options.date_format or 'YYYY-MM-DD'}. Correct it, or state "
                 "the form with --date-format (such as %d/%m/%Y)."
             )
         if self.kind == "boolean":

@@ -16,13 +16,13 @@ from warehouse.sql import names
 def read_frame(
     path: str, options: Options, *, labels: Sequence[str] = (), periods: Sequence[str] = (), numbers: Sequence[str] = ()
 ) -> pd.DataFrame:
-    """`labels` stay text and `numbers` must be numbers; `periods` are numbers if all of them are."""
+    """`labels` stay text and `numbers` must be numbers, or true and false; `periods` are numbers if all of them are."""
     files, _ = discover([path])
     if not files:
         raise SpillhouseError(f"{path} holds no data file. Name a CSV, TSV, Excel, Stata, SAS or Parquet file.")
     wanted = {name: Field(name) for name in labels}
     wanted |= {name: Field(name, missing=MISSING_MARKS) for name in periods}
-    wanted |= {name: Field(name, "number") for name in numbers}
+    wanted |= {name: Field(name, "number", takes_flags=True) for name in numbers}
     # SQL ignores the case of names, and a user's x and X may be different columns.
     fields = {f"column{number}": spec for number, spec in enumerate(wanted.values())}
     with scratch() as con:

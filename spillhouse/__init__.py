@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from analysis.estimators.cointegrated import bias_corrected, dols, fmols
     from analysis.estimators.cointegration_tests import engle_granger, kao, pedroni
+    from analysis.estimators.cox import cox
+    from analysis.estimators.paired_durations import paired_duration
     from analysis.estimators.random_coefficients import swamy
     from analysis.estimators.result import EstimationError, Result
     from analysis.estimators.static import between, pooled, within
@@ -19,13 +21,15 @@ if TYPE_CHECKING:
     from analysis.studies.run import Run
     from spillhouse._client import Warehouse, connect
     from spillhouse._project import build
-    from spillhouse._studies import rd_spillovers
+    from spillhouse._studies import home_bias, rd_spillovers
     from warehouse.errors import SpillhouseError
     from warehouse.loads import Load
 
 _HOMES = {
     "analysis.estimators.cointegrated": ("bias_corrected", "dols", "fmols"),
     "analysis.estimators.cointegration_tests": ("engle_granger", "kao", "pedroni"),
+    "analysis.estimators.cox": ("cox",),
+    "analysis.estimators.paired_durations": ("paired_duration",),
     "analysis.estimators.random_coefficients": ("swamy",),
     "analysis.estimators.result": ("EstimationError", "Result"),
     "analysis.estimators.static": ("between", "pooled", "within"),
@@ -36,7 +40,7 @@ _HOMES = {
     "analysis.studies.run": ("Run",),
     "spillhouse._client": ("Warehouse", "connect"),
     "spillhouse._project": ("build",),
-    "spillhouse._studies": ("rd_spillovers",),
+    "spillhouse._studies": ("home_bias", "rd_spillovers"),
     "warehouse.errors": ("SpillhouseError",),
     "warehouse.loads": ("Load",),
 }
@@ -54,10 +58,13 @@ __all__ = [
     "bias_corrected",
     "build",
     "connect",
+    "cox",
     "dols",
     "engle_granger",
     "fmols",
+    "home_bias",
     "kao",
+    "paired_duration",
     "pedroni",
     "pooled",
     "rd_spillovers",

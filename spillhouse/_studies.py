@@ -24,3 +24,25 @@ def rd_spillovers(
     """Run and store Gumprecht, Gumprecht and Müller (2003) on the dataset's `rd_panel`."""
     options = dict(locals())
     return options.pop("warehouse").run("rd-spillovers", **options)
+
+
+def home_bias(
+    warehouse: Warehouse,
+    *,
+    cut_year: int = 1990,
+    second_cut_year: int = 1985,
+    controls: Sequence[Literal["self_citation", "same_class", "base"]] = ("self_citation", "same_class", "base"),
+    by_category: bool = True,
+    ties: Literal["breslow", "efron"] = "breslow",
+    trim: float = 0.005,
+    min_pairs: int = 30,
+    example_region: str | None = None,
+    example_category: str | None = None,
+    eu_regions: Sequence[str] = ("DE", "FR", "GB", "EU"),
+    non_oecd_regions: Sequence[str] = ("RW",),
+    cohort_years: int = 5,
+    printed: bool = False,
+) -> Run:
+    """Run and store Griffith, Lee and Van Reenen (2007) on the dataset's `citation_spell`."""
+    options = dict(locals())
+    return options.pop("warehouse").run("home-bias", **options)

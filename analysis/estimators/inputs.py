@@ -5,6 +5,7 @@ from typing import Any, get_args
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from analysis.estimators.result import Array
 from warehouse.errors import SpillhouseError, listing, unknown
@@ -59,3 +60,11 @@ def require_counts(**options: int | None) -> None:
     for name, value in options.items():
         if value is not None and (not isinstance(value, int | np.integer) or value < 0):
             raise SpillhouseError(f"{name} must be a whole number of zero or more, not {value}.")
+
+
+def refuse_rows(is_bad: NDArray[np.bool_], values: Array, column: str, rule: str) -> None:
+    """Stop at the first row that breaks a `rule`."""
+    if is_bad.any():
+        row = int(is_bad.argmax())
+        held = "nothing" if np.isnan(values[row]) else f"{values[row]:g}"
+        raise SpillhouseError(f"Column '{column}' holds {held} in row {row + 1}. {rule} Correct the row or remove it.")

@@ -8,7 +8,10 @@ from warehouse.errors import unknown
 if TYPE_CHECKING:
     from analysis.studies.study import Study
 
-STUDIES = {"rd-spillovers": "International R&D spillovers (Gumprecht, Gumprecht and Müller 2003)"}
+STUDIES = {
+    "rd-spillovers": "International R&D spillovers (Gumprecht, Gumprecht and Müller 2003)",
+    "home-bias": "Home bias in the speed of patent citations (Griffith, Lee and Van Reenen 2007)",
+}
 
 
 def find(name: str) -> "Study":

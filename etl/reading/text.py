@@ -103,7 +103,8 @@ class Text(Layout):
         yield self._scan(path, self.delimiter, self.is_quoted, self.skipped_lines + 1), None
         if self._is_loose and self.is_quoted:
             unwrapped = [
-                f"""regexp_replace(regexp_replace(c{i}, '^"(.*)"$', '\\1'), '["\\\\]"', '"', 'g') as c{i}""" for i in used
+                f"""regexp_replace(regexp_replace(c{i}, '^"(.*)"$', '\\1'), '["\\\\]"', '"', 'g') as c{i}"""
+                for i in used
             ]
             # A field that opens a quote and does not close it was cut by a tab, a line break or the end of the file.
             is_cut = f"""regexp_matches(c{len(self.header) - 1}, '^"($|.*[^"]$)')"""

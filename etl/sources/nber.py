@@ -133,7 +133,9 @@ def load(batch: Batch) -> None:
         columns = [name for name in _INVENTORS if name != "state"]
         write_as_read(batch, "patent_inventor", mend_countries(batch, inventors, "state"), columns)
     if "names" in rows:
-        named = batch.unique(batch.set_aside(rows["names"], "assignee <= 0", "no assignee"), ["assignee"], first_wins=True)
+        named = batch.unique(
+            batch.set_aside(rows["names"], "assignee <= 0", "no assignee"), ["assignee"], first_wins=True
+        )
         batch.write("assignee", f"select {_ASSIGNEE_ID}, name from {named}", is_grouped=True)
     _firms(batch, rows.get("match"), rows.get("dynass"))
     note_unknown_ends(batch)
@@ -181,7 +183,10 @@ def _citations(batch: Batch, first: str, second: str | None = None) -> None:
     query = f"select citing_id, cited_id from {first}"
     if second:
         shared = f"{second} semi join {first} using (citing_id, cited_id)"
-        batch.note("citations in both the 1999 and 2006 files, stored once", scalar(batch.con, f"select count(*) from {shared}"))
+        batch.note(
+            "citations in both the 1999 and 2006 files, stored once",
+            scalar(batch.con, f"select count(*) from {shared}"),
+        )
         query += f" union all select citing_id, cited_id from {second} anti join {first} using (citing_id, cited_id)"
     batch.write("citation", query, is_grouped=True)
 

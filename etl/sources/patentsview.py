@@ -38,7 +38,11 @@ _PATENTS = {
     "claims": Field("num_claims", "integer", optional=True, min=0),
     "is_withdrawn": _optional("withdrawn", kind="boolean"),
 }
-_APPLICATIONS = {**_PATENT, "application_id": _optional("application_id", "id"), "filed": _needed("filing_date", "date")}
+_APPLICATIONS = {
+    **_PATENT,
+    "application_id": _optional("application_id", "id"),
+    "filed": _needed("filing_date", "date"),
+}
 # The date in a citation's row is only the cited patent's month, and is not read.
 _CITATIONS = {
     "citing_id": _PATENT["patent_id"],
@@ -94,15 +98,21 @@ DOWNLOAD = Download(
             "(g_)?application", ["application_id patent_id filing_date", "id patent_id date"], _APPLICATIONS
         ),
         "citations": Part(
-            "g_us_patent_citation|uspatentcitation", ["patent_id citation_patent_id", "patent_id citation_id"], _CITATIONS
+            "g_us_patent_citation|uspatentcitation",
+            ["patent_id citation_patent_id", "patent_id citation_id"],
+            _CITATIONS,
         ),
-        "inventors": Part("g_inventor_disambiguated|patent_inventor", ["patent_id inventor_id location_id"], _INVENTORS),
+        "inventors": Part(
+            "g_inventor_disambiguated|patent_inventor", ["patent_id inventor_id location_id"], _INVENTORS
+        ),
         "owners": Part("g_assignee_disambiguated|patent_assignee", ["patent_id assignee_id location_id"], _OWNERS),
         "assignees": Part("assignee", ["id type organization"], {"assignee_id": Field("id", key=True), **_NAMES}),
         "locations": Part(
             "g_location_disambiguated|location", ["location_id disambig_country", "id country latitude"], _LOCATIONS
         ),
-        "uspc": Part("g_uspc_at_issue|uspc(_current)?", ["patent_id uspc_mainclass_id", "patent_id mainclass_id"], _USPC),
+        "uspc": Part(
+            "g_uspc_at_issue|uspc(_current)?", ["patent_id uspc_mainclass_id", "patent_id mainclass_id"], _USPC
+        ),
         "cpc": Part("(g_)?cpc_current", ["patent_id cpc_group", "patent_id subsection_id subgroup_id"], _CPC),
         "ipc": Part("g_ipc_at_issue|ipcr", ["patent_id ipc_class main_group"], _IPC),
         "nber": Part(
@@ -124,7 +134,9 @@ def load(batch: Batch) -> None:
         citations = batch.unique(citations, ["citing_id", "cited_id"], first_wins=True)
         write_as_read(batch, "citation", citations, list(_CITATIONS))
     if "locations" in rows:
-        places = mend_countries(batch, batch.unique(rows["locations"], ["location_id"]), "state", ["latitude", "longitude"])
+        places = mend_countries(
+            batch, batch.unique(rows["locations"], ["location_id"]), "state", ["latitude", "longitude"]
+        )
         query = f"select {', '.join(_LOCATIONS)}, country_code as country_as_written from {places}"
         batch.write("location", query, is_grouped=True)
     if "inventors" in rows:
@@ -213,10 +225,14 @@ def _classes(batch: Batch, rows: dict[str, str]) -> list[str]:
         if scheme in rows:
             coded = batch.view(f"select *, upper(replace({code}, ' ', '')) as class_code from {rows[scheme]}")
             # The USPC file says "No longer published" for patents granted after the scheme ended in 2015.
-            coded = batch.set_aside(coded, "class_code is null or not regexp_matches(class_code, '[0-9]|PLT')", "no class")
+            coded = batch.set_aside(
+                coded, "class_code is null or not regexp_matches(class_code, '[0-9]|PLT')", "no class"
+            )
             coded = batch.view(f"select patent_id, class_code, sequence, _file, _row from {coded}")
             firsts.append(first_listed(f"{coded} where sequence is not null", "class_code", scheme))
-            listed.append(f"select patent_id, '{scheme}' as scheme, class_code, min(sequence) as sequence from {coded} group by all")
+            listed.append(
+                f"select patent_id, '{scheme}' as scheme, class_code, min(sequence) as sequence from {coded} group by all"
+            )
     if listed:
         batch.write("patent_class", " union all ".join(listed), is_grouped=True)
     return firsts

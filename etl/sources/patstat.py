@@ -35,7 +35,12 @@ _PERSONS = {
     "standard": _id("psn_id"),
     "standard_name": Field("psn_name", optional=True),
 }
-_ROLES = {**_APPLICATION, "person": _key("person_id"), "applicant": _key("applt_seq_nr"), "inventor": _key("invt_seq_nr")}
+_ROLES = {
+    **_APPLICATION,
+    "person": _key("person_id"),
+    "applicant": _key("applt_seq_nr"),
+    "inventor": _key("invt_seq_nr"),
+}
 _PUBLICATIONS = {
     "publication": _key("pat_publn_id"),
     **_APPLICATION,
@@ -87,7 +92,7 @@ def load(batch: Batch) -> None:
     batch.write(
         "patent",
         f"""select * from (
-            select patent_id, patent_type, application::varchar as application_id, {_known("filed")} as application_date,
+            select patent_id, patent_type, application::varchar as application_id, filed as application_date,
                 year(application_date)::integer as application_year, grant_date, year(grant_date)::integer as grant_year,
                 publication_date, nullif(claims, 0) as claims, nullif(family, 0)::varchar as family_id,
                 nullif(extended_family, 0)::varchar as extended_family_id
@@ -109,10 +114,6 @@ def load(batch: Batch) -> None:
         batch.write("patent_class", " union all ".join(classes), is_grouped=True)
 
 
-def _known(date: str) -> str:
-    return f"nullif({date}, date '9999-12-31')"
-
-
 def _patent_id(rows: str) -> str:
     return f"coalesce(patent_id, 'APPLN' || {rows}.application)"
 
@@ -132,8 +133,8 @@ def _name_applications(batch: Batch, applications: str, publications: str | None
         create temp table _named as
         with chosen as (
             select application, claims, {written} as written,
-                case when is_grant then {_known("published")} end as grant_date,
-                min({_known("published")}) over (partition by application) as publication_date
+                case when is_grant then published end as grant_date,
+                min(published) over (partition by application) as publication_date
             from {applications} full join {publications} using (application)
             qualify row_number() over (partition by application order by is_grant desc, published, publication) = 1
         ),
@@ -166,9 +167,13 @@ def _people(batch: Batch, persons: str, roles: str) -> list[str]:
     batch.note_rows(inventors, "country is null", "inventors whose country is unknown")
     write_as_read(batch, "patent_inventor", inventors, batch.columns(inventors))
     owners = f"(select *, applicant as sequence from {people} where applicant > 0)"
-    linked = f"select patent_id, assignee_id, min(sequence) as sequence, arg_min(country, sequence) as country from {owners}"
+    linked = (
+        f"select patent_id, assignee_id, min(sequence) as sequence, arg_min(country, sequence) as country from {owners}"
+    )
     batch.write("patent_assignee", f"{linked} group by all", is_grouped=True)
-    batch.write("assignee", f"select assignee_id, min(assignee_name) as name from {owners} group by all", is_grouped=True)
+    batch.write(
+        "assignee", f"select assignee_id, min(assignee_name) as name from {owners} group by all", is_grouped=True
+    )
     return [first_listed(inventors, "country", "country"), first_listed(owners, "assignee_id", "assignee_id")]
 
 

@@ -23,14 +23,14 @@ def load(batch: Batch) -> None:
     fields = {
         name: Field.like(
             column,
-            options.map.get(name, name),
+            options.map.get(name) or name,
             key=name in table.key,
             optional=name not in table.key and name not in options.map,
             lenient=".*" if options.skip_unknown_countries else None,
         )
         for name, column in table.loadable.items()
-        # A column that the user mapped to something else is not also taken under its own name.
-        if name in options.map or name in table.key or name not in options.map.values()
+        # A column that the user mapped to something else, or to nothing, is not also taken under its own name.
+        if options.map.get(name) or name in table.key or not (name in options.map or name in options.map.values())
     }
     try:
         rows = batch.read(batch.files, fields)

@@ -26,13 +26,15 @@ Unit = Annotated[str, _column("The unit: a country, firm or patent.")]
 Time = Annotated[str, _column("The period.")]
 Y = Annotated[str, _column("The dependent variable.")]
 X = Annotated[str, typer.Option(metavar="COLUMNS", help="The regressors, comma-separated.")]
+Duration = Annotated[str, _column("The length of the spell.")]
 BartlettLags = Annotated[int, typer.Option(min=0, help="Lags in long-run covariances.")]
 AdfLags = Annotated[int, typer.Option(min=0, help="Lagged changes in the ADF regressions.")]
 Deterministics = Annotated[Literal["constant", "trend"], typer.Option(help="A constant, or that and a trend.")]
 Cov = Annotated[Literal["classical", "cluster", "long-run"], typer.Option(help="The kind of standard errors.")]
 
 # How the columns that each option names are read from a file.
-_ROLES = {"unit": "labels", "time": "periods", "y": "numbers", "x": "numbers"}
+_ROLES = {"unit": "labels", "time": "periods"}
+_ROLES |= dict.fromkeys(("y", "x", "duration", "event", "censor"), "numbers")
 
 
 def _estimate(
@@ -236,3 +238,28 @@ def pedroni(
     demean: Annotated[bool, typer.Option("--demean", help="First remove each period's mean.")] = False,
 ) -> None:
     """Pedroni's seven cointegration statistics."""
+
+
+@method
+def cox(
+    duration: Duration,
+    x: X,
+    event: Annotated[str | None, _column("1 if the spell ended, 0 if it was censored. Default: all ended.")] = None,
+    ties: Annotated[Literal["breslow", "efron"], typer.Option(help="How equal durations count.")] = "breslow",
+) -> None:
+    """Cox's proportional hazards."""
+
+
+@method
+def paired_duration(
+    unit: Unit,
+    duration: Duration,
+    x: X,
+    censor: Annotated[str | None, _column("The unit's censoring time, which the weights need.")] = None,
+    censoring: Annotated[
+        Literal["none", "weights"], typer.Option(help="weights: correct for pairs that censoring hides.")
+    ] = "none",
+    first_rank: Annotated[int, typer.Option(min=1, help="2 pairs the second and third spells, and so on.")] = 1,
+    trim: Annotated[float, typer.Option(help="The share of the largest weights to leave out.")] = 0.005,
+) -> None:
+    """The fixed-effect estimator on each unit's first two spells."""

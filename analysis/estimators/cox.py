@@ -1,0 +1,105 @@
+"""Cox's proportional hazards model, by partial likelihood."""
+
+from collections.abc import Sequence
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from analysis.estimators import inputs
+from analysis.estimators.newton import Objective, maximise
+from analysis.estimators.result import Array, EstimationError, Result, labelled
+from warehouse.errors import SpillhouseError
+
+Ties = Literal["breslow", "efron"]
+
+
+def cox(
+    data: pd.DataFrame, *, duration: str, x: inputs.Names, event: str | None = None, ties: Ties = "breslow"
+) -> Result:
+    """The hazard λ(t) exp(x'β), with one row a spell. A positive coefficient shortens durations.
+
+    `event` is 1 where the spell ended and 0 where it was censored; without it every spell ended.
+    Standard errors come from the inverse information. Rows with a missing value are left out and counted.
+    """
+    inputs.require_choice("ties", ties, Ties)
+    terms = inputs.regressors(x)
+    values = inputs.numbers(data, [duration, *terms, *([event] if event else [])])
+    ended = values[:, -1] if event else np.ones(len(values))
+    inputs.refuse_rows(values[:, 0] < 0, values[:, 0], duration, "A duration cannot be negative.")
+    is_odd = ~(np.isin(ended, (0, 1)) | np.isnan(ended))
+    inputs.refuse_rows(is_odd, ended, str(event), "An event is 1, and censoring 0.")
+    complete = ~np.isnan(values).any(axis=1)
+    if not complete.all():
+        values, ended = values[complete], ended[complete]
+    if not len(values):
+        raise SpillhouseError(f"No row has {duration} and every regressor. Check the columns for missing values.")
+    dropped = {"a missing value": int((~complete).sum())}
+    return fit_cox(values[:, 0], ended == 1, values[:, 1 : 1 + len(terms)], terms, ties, dropped)
+
+
+def fit_cox(
+    duration: Array, ended: NDArray[np.bool_], x: Array, terms: Sequence[str], ties: Ties, dropped: dict[str, int]
+) -> Result:
+    """`cox` on complete arrays."""
+    if not ended.any():
+        raise EstimationError("Every spell is censored, so there is nothing to explain. Check the event column.")
+    order = np.argsort(-duration)
+    columns = np.ascontiguousarray(x[order].T)
+    for term, column in zip(terms, columns, strict=True):
+        if column.min() == column.max():
+            raise EstimationError(f"'{term}' is constant, and the baseline hazard absorbs it. Leave it out.")
+    columns -= columns.mean(axis=1, keepdims=True)
+    objective = _partial_likelihood(duration[order], ended[order], columns, ties)
+    found = maximise(objective, terms, np.sqrt(np.einsum("ij,ij->i", columns, columns) / len(order)))
+    return Result(
+        method="cox",
+        nobs=len(order),
+        **labelled(terms, found.estimates, np.linalg.inv(found.information)),
+        covariance_kind="inverse information",
+        statistics={"loglik": found.loglik, "events": int(ended.sum())},
+        dropped={reason: count for reason, count in dropped.items() if count},
+        converged=found.converged,
+        options={"ties": ties},
+    )
+
+
+def _partial_likelihood(duration: Array, ended: NDArray[np.bool_], columns: Array, ties: Ties) -> Objective:
+    """The spells run from longest to shortest, so each risk set is a running sum over the distinct times."""
+    starts = np.flatnonzero(np.r_[True, duration[1:] != duration[:-1]])
+    sizes = np.diff(np.r_[starts, len(duration)])
+    events = np.add.reduceat(ended.astype(np.int64), starts)
+    observed = columns @ ended
+    # Efron's k-th of d tied events sees the risk set less k/d of all d. Breslow's d all see the whole of it.
+    if ties == "efron":
+        time, repeats = np.repeat(np.arange(len(starts)), events), np.ones(events.sum())
+        gone = (np.arange(len(time)) - (events.cumsum() - events)[time]) / events[time]
+    else:
+        time = np.flatnonzero(events)
+        repeats, gone = events[time].astype(float), np.zeros(len(time))
+
+    def by_time(values: Array) -> Array:
+        return np.bincount(time, repeats * values, len(starts)).astype(float)
+
+    def objective(beta: Array) -> tuple[float, Array, Array]:
+        index = beta @ columns
+        shift = index.max()
+        risk = np.exp(index - shift)
+        weighted = columns * risk
+        at_risk, sums = np.add.reduceat(risk, starts).cumsum(), np.add.reduceat(weighted, starts, axis=1).cumsum(axis=1)
+        total = at_risk[time]
+        if ties == "efron":
+            total = total - gone * np.add.reduceat(risk * ended, starts)[time]
+        hazard = np.repeat(by_time(1 / total)[::-1].cumsum()[::-1], sizes)
+        means = (sums * by_time(total**-2)) @ sums.T
+        if ties == "efron":
+            tied = np.add.reduceat(weighted * ended, starts, axis=1)
+            hazard -= ended * np.repeat(by_time(gone / total), sizes)
+            cross = (sums * by_time(gone / total**2)) @ tied.T
+            means += (tied * by_time((gone / total) ** 2)) @ tied.T - cross - cross.T
+        weighted *= hazard
+        loglik = float(beta @ observed - repeats @ (np.log(total) + shift))
+        return loglik, observed - weighted.sum(axis=1), weighted @ columns.T - means
+
+    return objective

@@ -1,0 +1,185 @@
+"""Griffith, Lee and Van Reenen's (2007) fixed-effect estimator on two durations of each unit."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from scipy.special import expit
+
+from analysis.estimators import inputs
+from analysis.estimators.newton import maximise
+from analysis.estimators.result import Array, EstimationError, Result, labelled
+from warehouse.errors import SpillhouseError, counted
+
+Censoring = Literal["none", "weights"]
+
+TRIM = 0.005
+
+LIMIT = (
+    "The paired likelihood is exact when a unit has two potential spells. With more, the first two are a selected "
+    "pair and the coefficients shrink toward zero."
+)
+
+
+@dataclass(frozen=True)
+class Pairs:
+    """`difference` is x of the earlier spell less x of the later, and `later` is that spell's duration.
+
+    `censor` has the censoring time of every unit at risk, and `unit` each pair's place in it.
+    """
+
+    difference: Array
+    is_tie: NDArray[np.bool_]
+    later: Array
+    unit: NDArray[np.intp]
+    censor: Array
+    dropped: dict[str, int] = field(default_factory=dict)
+
+
+def paired_duration(
+    data: pd.DataFrame,
+    *,
+    unit: str,
+    duration: str,
+    x: inputs.Names,
+    censor: str | None = None,
+    censoring: Censoring = "none",
+    first_rank: int = 1,
+    trim: float = TRIM,
+) -> Result:
+    """The hazard λi(t) exp(x'β + ui), from the order of each unit's first two spells.
+
+    `data` has a row for each completed spell, and one with no duration for a unit that has none. With
+    D = x1 - x2 and p = 1 / (1 + exp(-D'β)), a pair adds ln p to the likelihood, and ln(1 - p) too if it is tied.
+
+    With `censoring="weights"` a pair counts 1/G, where G is the share of all units whose `censor` time exceeds
+    its later duration. Pairs whose G is below its `trim` quantile are left out, and the sandwich variance allows
+    for G being estimated (the paper's Appendix A). `first_rank=2` pairs the second and third spells, and so on.
+    Equal durations keep the order of their rows.
+    """
+    inputs.require_choice("censoring", censoring, Censoring)
+    if not isinstance(first_rank, int | np.integer) or first_rank < 1 or not 0 <= trim < 1:
+        raise SpillhouseError(f"first_rank must be 1 or more, and trim from 0 to below 1; not {first_rank} and {trim}.")
+    if censoring == "weights" and censor is None:
+        raise SpillhouseError("The weights need each unit's censoring time. Name its column as censor.")
+    terms = inputs.regressors(x)
+    inputs.require_columns(data, [unit])
+    values = inputs.numbers(data, [duration, *terms, *([censor] if censor else [])])
+    units, labels = pd.factorize(data[unit])
+    time = values[:, 0]
+    inputs.refuse_rows(units < 0, time * np.nan, unit, "Every row needs its unit.")
+    inputs.refuse_rows(time < 0, time, duration, "A duration cannot be negative.")
+    limits = np.full(len(labels), np.inf)
+    if censor:
+        own = values[:, -1]
+        if censoring == "weights":
+            inputs.refuse_rows(np.isnan(own), own, censor, "The weights need every unit's censoring time.")
+        limits[units[::-1]] = own[::-1]
+        inputs.refuse_rows(abs(own - limits[units]) > 0, own, censor, "A unit has one censoring time in all its rows.")
+        inputs.refuse_rows(time > own, time, duration, f"A completed spell cannot outlast its '{censor}'.")
+
+    spells = np.flatnonzero(~np.isnan(time))
+    spells = spells[np.lexsort((time[spells], units[spells]))]
+    counts = np.bincount(units[spells], minlength=len(labels))
+    paired = np.flatnonzero(counts > first_rank)
+    at = (counts.cumsum() - counts)[paired] + first_rank - 1
+    first, second = spells[at], spells[at + 1]
+    difference = values[first, 1 : 1 + len(terms)] - values[second, 1 : 1 + len(terms)]
+    known = ~np.isnan(difference).any(axis=1)
+    dropped = {
+        f"units with fewer than {first_rank + 1} spells": len(labels) - len(paired),
+        "pairs with a missing regressor": int((~known).sum()),
+    }
+    pairs = Pairs(
+        difference[known], (time[first] == time[second])[known], time[second][known], paired[known], limits, dropped
+    )
+    has_next = counts[paired] > first_rank + 1
+    unsettled = int((time[spells[at[has_next] + 2]] == time[second[has_next]]).sum())
+    notes = [f"In {counted(unsettled, 'unit')} the next spell is as long as the pair's later one; row order chose."]
+    return fit_pairs(pairs, terms, censoring, trim, notes=[*(notes if unsettled else []), LIMIT], first_rank=first_rank)
+
+
+def fit_pairs(
+    pairs: Pairs,
+    terms: Sequence[str],
+    censoring: Censoring,
+    trim: float = TRIM,
+    *,
+    notes: Sequence[str] = (),
+    first_rank: int = 1,
+) -> Result:
+    """`paired_duration` on complete pairs."""
+    dropped, weight = dict(pairs.dropped), np.ones(len(pairs.later))
+    if censoring == "weights" and len(weight):
+        weight = censoring_weights(pairs, trim)
+        dropped["pairs trimmed for the largest weights"] = int((weight == 0).sum())
+    kept = weight > 0
+    if kept.sum() <= len(terms):
+        raise EstimationError(
+            f"There {'is' if kept.sum() == 1 else 'are'} {counted(int(kept.sum()), 'complete pair')} for "
+            f"{counted(len(terms), 'coefficient')}. Give each unit a row for each of its spells."
+        )
+    columns, tie, weight = np.ascontiguousarray(pairs.difference[kept].T), pairs.is_tie[kept], weight[kept]
+    scale = np.sqrt(np.einsum("ij,ij->i", columns, columns) / len(weight))
+    for term in (term for term, spread in zip(terms, scale, strict=True) if spread == 0):
+        raise EstimationError(f"'{term}' never differs within a pair, so the fixed effect absorbs it. Leave it out.")
+    events = weight * (1 + tie)
+
+    def objective(beta: Array) -> tuple[float, Array, Array]:
+        index = beta @ columns
+        miss = expit(-index)
+        # ln(1 - p) is ln p less the index.
+        loglik = events @ (np.minimum(index, 0) - np.log1p(np.exp(-abs(index)))) - (weight * tie) @ index
+        return (
+            float(loglik),
+            columns @ (events * miss - weight * tie),
+            (columns * (events * miss * (1 - miss))) @ columns.T,
+        )
+
+    found = maximise(objective, terms, scale)
+    scores = (columns * (events * expit(-found.estimates @ columns) - weight * tie)).T
+    meat = scores.T @ scores
+    if censoring == "weights":
+        meat += _correction_for_estimated_weights(scores, weight, pairs.later[kept], pairs.unit[kept], pairs.censor)
+    bread = np.linalg.inv(found.information)
+    return Result(
+        method="paired-duration",
+        nobs=len(weight),
+        **labelled(terms, found.estimates, bread @ meat @ bread),
+        covariance_kind="sandwich" + (", allowing for estimated weights" if censoring == "weights" else ""),
+        statistics={"loglik": found.loglik, "units": len(pairs.censor), "tied_pairs": int(tie.sum())},
+        dropped={reason: count for reason, count in dropped.items() if count},
+        converged=found.converged,
+        options={
+            "censoring": censoring,
+            "first_rank": first_rank,
+            **({"trim": trim} if censoring == "weights" else {}),
+        },
+        notes=notes,
+    )
+
+
+def censoring_weights(pairs: Pairs, trim: float) -> Array:
+    """1/G, or zero for a pair that is trimmed. One with G = 0 always is."""
+    times = np.sort(pairs.censor)
+    survivors = len(times) - np.searchsorted(times, pairs.later, side="right")
+    is_kept = (survivors >= np.quantile(survivors, trim)) & (survivors > 0)
+    return np.divide(len(times), survivors, out=np.zeros(len(survivors)), where=is_kept)
+
+
+def _correction_for_estimated_weights(
+    scores: Array, weight: Array, later: Array, unit: NDArray[np.intp], censor: Array
+) -> Array:
+    """Σ (Φ - ρ)(Φ - ρ)' less Σ ΦΦ'. A unit's ρ sums Φ/(nG) over the pairs that end before its censoring time.
+
+    So ρ is a running sum over the sorted pairs, and units that share a censoring time share it.
+    """
+    times, position, units = np.unique(censor, return_inverse=True, return_counts=True)
+    first_after = np.searchsorted(times, later, side="right")
+    steps = [np.bincount(first_after, column * weight, len(times)) for column in scores.T]
+    rho = np.cumsum(steps, axis=1) / len(censor)
+    cross = rho[:, position[unit]] @ scores
+    return (rho * units) @ rho.T - cross - cross.T

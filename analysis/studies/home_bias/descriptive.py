@@ -1,0 +1,128 @@
+"""Tables 1 to 3 and A1 to A4: the sample before any model."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from analysis.estimators.result import Array
+from analysis.rendering.table import Table
+from analysis.studies.home_bias.fits import Part
+from analysis.studies.home_bias.grids import Grids, Row
+from analysis.studies.home_bias.options import CONTROLS
+from analysis.studies.home_bias.sample import Codes, Sample
+
+Mask = NDArray[np.bool_]
+
+_CITED = ("Two or more citations", "One citation", "No citation")
+
+
+def _ratio(top: Array, bottom: Array) -> Array:
+    return np.divide(top, bottom, out=np.full(np.broadcast(top, bottom).shape, np.nan), where=bottom > 0)
+
+
+def _sums(codes: Codes, size: int, chosen: Mask, weights: NDArray[np.floating] | None = None) -> Array:
+    chosen = chosen & (codes >= 0)
+    return np.bincount(codes[chosen], None if weights is None else weights[chosen], size).astype(float)
+
+
+def first_citations(sample: Sample, part: Part) -> tuple[Array, Array]:
+    """The number and mean duration of first citations, by cited and citing region."""
+    size, citing = len(sample.regions), np.nan_to_num(sample.citations["region"][0], nan=-1).astype(np.int32)
+    pair, chosen = sample.region * size + citing, part.holds(sample.year) & (citing >= 0) & (sample.region >= 0)
+    counts = _sums(pair, size**2, chosen).reshape(size, size)
+    return counts, _ratio(_sums(pair, size**2, chosen, sample.citations["duration"][0]).reshape(size, size), counts)
+
+
+def _by_citations(sample: Sample) -> list[Mask]:
+    once, twice = ~np.isnan(sample.citations["duration"][:2])
+    return [twice, once & ~twice, ~once]
+
+
+def time_to_first(sample: Sample, periods: Sequence[Part], grids: Grids) -> Table:
+    rows = [
+        Row([part.label, region], days)
+        for part in periods
+        for region, days in zip(sample.regions, first_citations(sample, part)[1], strict=True)
+    ]
+    return grids.table(
+        "table_1",
+        "Days to the first citation, by cited and citing region",
+        ["Period", "Cited"],
+        sample.regions,
+        rows,
+        groups=[("Citing region", len(sample.regions))],
+        rules=[len(sample.regions)],
+        notes=["Mean days from grant to grant, for the patents that were cited. Censoring shortens the late period's."],
+    )
+
+
+def sizes(sample: Sample, periods: Sequence[Part], grids: Grids) -> Table:
+    groups = [(name, sample.category == c) for c, name in enumerate(sample.categories)]
+    rows = []
+    for name, chosen in groups + [("Total", sample.category >= 0)] * (len(groups) > 1):
+        for label, part in zip(("All", "Early", "Late"), (Part(""), *periods), strict=True):
+            counts = _sums(sample.region, len(sample.regions), chosen & part.holds(sample.year))
+            rows.append(Row([name, label], [*counts, counts.sum()]))
+    return grids.table(
+        "table_2",
+        "Patents at risk",
+        ["Category", "Period"],
+        [*sample.regions, "Total"],
+        rows,
+        rules=[len(rows) - 3] * (len(groups) > 1),
+        notes=[f"By the region of the cited patent. {periods[0].label}; {periods[1].label.lower()}."],
+    )
+
+
+def summary(sample: Sample, grids: Grids) -> Table:
+    size, placed = len(sample.categories), sample.region >= 0
+    patents = _sums(sample.category, size, placed)
+    rows = [
+        Row([f"Share: {label.lower()}"], _ratio(_sums(sample.category, size, placed & chosen), patents), 2)
+        for label, chosen in zip(_CITED, _by_citations(sample), strict=True)
+    ]
+    for control, label in CONTROLS.items():
+        for rank, values in zip(("first", "second"), sample.citations[control], strict=False):
+            known = placed & ~np.isnan(values) & (control in sample.controls)
+            mean = _ratio(_sums(sample.category, size, known, values), _sums(sample.category, size, known))
+            rows.append(Row([f"{label}, {rank} citation"], mean / (10_000 if control == "base" else 1), 2))
+    note = "Means over the citations observed. Base is in units of 10,000 patents. A control that is not used is n/a."
+    return grids.table("table_3", "Summary statistics", [""], sample.categories, rows, rules=[3], notes=[note])
+
+
+def raw_home_bias(sample: Sample, grids: Grids) -> Table:
+    counts = first_citations(sample, Part(""))[0]
+    shares = 100 * _ratio(counts, counts.sum(axis=1, keepdims=True))
+    return grids.table(
+        "table_a1",
+        "Where the first citation comes from",
+        ["Cited"],
+        sample.regions,
+        [Row([region], row, 2) for region, row in zip(sample.regions, shares, strict=True)],
+        groups=[("Citing region", len(sample.regions))],
+        notes=["Per cent of the cited region's first citations."],
+    )
+
+
+def censoring(sample: Sample, periods: Sequence[Part], grids: Grids, by_period: Grids) -> list[Table]:
+    placed = (sample.region >= 0) & (sample.category >= 0)
+
+    def rows(codes: Codes, size: int, chosen: Mask, *labels: str) -> list[Row]:
+        counts = np.array([_sums(codes, size, chosen & placed & times) for times in _by_citations(sample)])
+        counts = np.column_stack([counts, counts.sum(axis=1)])
+        return [
+            row
+            for label, count, share in zip(_CITED, counts, 100 * _ratio(counts, counts.sum(axis=0)), strict=True)
+            for row in (Row([*labels, label], count), Row([*labels, label], share, 2, "per_cent"))
+        ]
+
+    notes = ["Patents at risk, with the per cent of the column in parentheses."]
+    category, columns = (sample.category, len(sample.categories)), [*sample.categories, "Total"]
+    split = [row for part in periods for row in rows(*category, part.holds(sample.year), part.label)]
+    regional = rows(sample.region, len(sample.regions), placed)
+    return [
+        grids.table("table_a2", "Censoring, by category", [""], columns, rows(*category, placed), notes=notes),
+        by_period.table("table_a3", "Censoring, by period", ["Period", ""], columns, split, rules=[6], notes=notes),
+        grids.table("table_a4", "Censoring, by cited region", [""], [*sample.regions, "Total"], regional, notes=notes),
+    ]
