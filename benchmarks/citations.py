@@ -27,7 +27,7 @@ with duckdb.connect(sys.argv[1]) as con:
 _BOTH = """
 import spillhouse, sys
 warehouse = spillhouse.connect(sys.argv[1])
-warehouse.load("nber", sys.argv[2:])
+warehouse.load("nber", *sys.argv[2:])
 run = spillhouse.home_bias(warehouse)
 run.save(sys.argv[1] + ".output")
 print(f"The study fitted {len(run.models)} models and marked {len(run.failures)} as missing.")
@@ -65,7 +65,10 @@ def main() -> None:
         ratios = []
         for number in range(options.rounds):
             bare, ours = folder / f"bare{number}.duckdb", folder / f"ours{number}.duckdb"
-            peer, own = measure("-c", _BARE, bare, *files), measure("-m", "spillhouse", "load", "nber", *files, "--db", ours)
+            peer, own = (
+                measure("-c", _BARE, bare, *files),
+                measure("-m", "spillhouse", "load", "nber", *files, "--db", ours),
+            )
             ratios.append(own[0] / peer[0])
             print(f"Bare read_csv {peer[0]:.1f} s, {peer[1]:.2f} GB; checked load {own[0]:.1f} s, {own[1]:.2f} GB.")
         check_agreement(bare, ours)

@@ -8,7 +8,20 @@ PATENTS, CITATIONS = 2_923_922, 16_522_438
 
 _FIRST_NUMBER = 3_070_801
 _WEEKS = 1930
-_COUNTRIES = {"US": 56, "JP": 18, "DE": 8, "GB": 3, "FR": 3, "IT": 2, "NL": 1, "SE": 2, "CA": 3, "CH": 2, "SU": 1, "KR": 1}
+_COUNTRIES = {
+    "US": 56,
+    "JP": 18,
+    "DE": 8,
+    "GB": 3,
+    "FR": 3,
+    "IT": 2,
+    "NL": 1,
+    "SE": 2,
+    "CA": 3,
+    "CH": 2,
+    "SU": 1,
+    "KR": 1,
+}
 _SHARES = ("RATIOCIT", "GENERAL", "ORIGINAL", "FWDAPLAG", "BCKGTLAG", "SELFCTUB", "SELFCTLB", "SECDUPBD", "SECDLWBD")
 
 

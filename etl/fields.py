@@ -70,50 +70,47 @@ class Field:
         return self.missing + MISSING_MARKS + (_UNKNOWN_DATES if self.kind == "date" else ())
 
     def is_marked(self, text: str) -> str:
-        return f"upper(trim({text})) in ({', '.join(map(literal, self.marks))})" if self.marks else "false"
+        # DuckDB turns a long IN list into a join, which it then does for every row.
+        marks = ", ".join(map(literal, self.marks))
+        return f"list_contains([{marks}], upper(trim({text})))" if marks else "false"
 
-    def value(self, text: str, options: Options) -> str:
-        """SQL for the typed value of the column `text`; null if it is missing or unacceptable."""
-        if self.kind in ("text", "country"):
-            value = f"nullif(nfc_normalize(trim({text})), '')"
-        elif self.kind == "patent":
-            value = patent_numbers.spelled(text)
-            if self.is_us:
-                value = f"""case when {patent_numbers.is_plain(text)} then {text}
-                    else nullif(regexp_extract({value}, '^{patent_numbers.US_PATENT}$'), '') end"""
-        elif self.kind == "date":
+    def parsed(self, text: str, options: Options) -> str:
+        """SQL for the costly step of `value`, which is kept apart so that DuckDB does it once."""
+        if self.kind == "date":
             formats = [*filter(None, [options.date_format]), *self.date_formats, *_DATE_FORMATS]
-            parsed = f"try_strptime(trim({text}), [{', '.join(map(literal, formats))}])"
-            value = f"case when year({parsed}) between 1000 and 2999 then {parsed}::date end"
-            if self.epoch:
-                days = Field("", "integer", min=-99_999, max=99_999).value(text, options)
-                value = f"coalesce(date '{self.epoch}' + ({days})::integer, {value})"
-        elif self.kind == "boolean":
-            value = f"try_cast(trim({text}) as boolean)"
-        else:
-            value = self._number(text, options.decimal)
-            if self.takes_flags:
-                value = f"coalesce({value}, case lower(trim({text})) when 'true' then 1 when 'false' then 0 end)"
-        own_marks = ", ".join(map(literal, self.missing))
-        return f"case when {text} not in ({own_marks}) then {value} end" if own_marks else value
+            date = f"try_strptime(trim({text}), [{', '.join(map(literal, formats))}])::date"
+            if not self.epoch:
+                return date
+            days = f"case when regexp_full_match({text}, '\\s*-?\\d{{1,5}}(\\.0*)?\\s*') then {text}::integer end"
+            return f"coalesce(date '{self.epoch}' + {days}, {date})"
+        if self.kind == "boolean":
+            return f"try_cast(trim({text}) as boolean)"
+        if self.kind == "patent":
+            return patent_numbers.spelled(text, is_us=self.is_us)
+        if self.sql_type == "varchar":
+            return f"nullif(nfc_normalize(trim({text})), '')"
+        # The detour through a double is what keeps 2.6 from being rounded to a whole 3.
+        if options.decimal == ",":
+            text = f"case when not contains({text}, '.') then replace({text}, ',', '.') end"
+        return f"try_cast({text} as double)"
+
+    def value(self, text: str, parsed: str) -> str:
+        """SQL for the typed value of the column `text`; null if it is missing or unacceptable."""
+        tests = [f"{text} not in ({', '.join(map(literal, self.missing))})"] if self.missing else []
+        if self.kind == "date":
+            tests.append(f"{parsed} between date '1000-01-01' and date '2999-12-31'")
+        elif self.kind in ("number", "integer", "year"):
+            low, high = self._bounds()
+            largest = 1.7e308 if self.kind == "number" else 9e15
+            tests += [f"{parsed} between {-largest if low is None else low} and {largest if high is None else high}"]
+            tests += [f"not contains({text}, '_')"] + ([] if self.kind == "number" else [f"{parsed} = trunc({parsed})"])
+        value = f"case when {' and '.join(tests)} then {parsed}::{self.sql_type} end" if tests else parsed
+        if self.takes_flags:
+            return f"coalesce({value}, case lower(trim({text})) when 'true' then 1 when 'false' then 0 end)"
+        return value
 
     def _bounds(self) -> tuple[float | None, float | None]:
         return (1000, 2999) if self.kind == "year" else (self.min, self.max)
-
-    def _number(self, text: str, decimal: str) -> str:
-        # The detour through a double is what keeps 2.6 from being rounded to a whole 3.
-        if decimal == ",":
-            text = f"case when not contains({text}, '.') then replace({text}, ',', '.') end"
-        number = f"try_cast({text} as double)"
-        tests = [f"isfinite({number})", f"not contains({text}, '_')"]
-        tests += [
-            f"{number} {sign} {bound}"
-            for sign, bound in zip((">=", "<="), self._bounds(), strict=True)
-            if bound is not None
-        ]
-        if self.kind != "number":
-            tests += [f"{number} = trunc({number})", f"abs({number}) < 9e15"]
-        return f"case when {' and '.join(tests)} then {number}::{self.sql_type} end"
 
     def complaint(self, text: str, options: Options) -> str:
         """What is wrong with `text`, and what to do about it."""

@@ -70,24 +70,30 @@ def stage(con: Connection, table: str, layout: Layout, fields: Mapping[str, Fiel
 
 
 def _checking_query(fields: Mapping[str, Field], positions: Mapping[str, int], options: Options) -> str:
-    values, faults, marks = [], [], []
-    is_empty = " and ".join(
-        f"(v{i} is null and coalesce(trim(c{at}), '') = '')" for i, at in enumerate(positions.values())
-    )
+    """Only a row that has text without a value, or lacks a key, is looked at closely."""
+    parsed, values, odd, faults, marks, present = [], [], [], [], [], []
     for i, (name, at) in enumerate(positions.items()):
         spec, text = fields[name], f"c{at}"
-        values.append(f"{spec.value(text, options)} as v{i}")
-        is_faulty = f"not ({is_empty})" if spec.key else f"trim({text}) <> '' and not {spec.is_marked(text)}"
+        parsed.append(f"{spec.parsed(text, options)} as p{i}")
+        values.append(f"{spec.value(text, f'p{i}')} as v{i}")
+        present.append(f"when v{i} is not null then false")
+        odd.append(f"when v{i} is null{'' if spec.key else f' and {text} is not null'} then true")
+        is_faulty = "not _is_empty" if spec.key else f"trim({text}) <> '' and not {spec.is_marked(text)}"
         faults.append(f"when v{i} is null and {is_faulty} then concat('{i}:', {text})")
         if spec.marks and not spec.key:
             marks.append(f"case when v{i} is null and {spec.is_marked(text)} then 1 else 0 end")
+    texts = ", ".join(f"c{at}" for at in positions.values())
     return f"""
         select
             {", ".join(f"v{i} as {quoted(name)}" for i, name in enumerate(positions))},
-            case {" ".join(faults)} end as _fault,
-            case when {is_empty} then true else false end as _is_empty,
-            ({" + ".join(marks) or 0})::smallint as _marked
-        from (select *, {", ".join(values)} from raw)
+            case when _is_odd then case {" ".join(faults)} end end as _fault,
+            _is_empty,
+            (case when _is_odd then list_sum([{", ".join(marks) or 0}]) else 0 end)::smallint as _marked
+        from (
+            select *, case {" ".join(odd)} else false end as _is_odd,
+                case {" ".join(present)} else trim(concat({texts})) = '' end as _is_empty
+            from (select *, {", ".join(values)} from (select *, {", ".join(parsed)} from raw))
+        )
     """
 
 

@@ -108,6 +108,11 @@ class Warehouse:
             skip_unknown_countries=skip_unknown_countries,
             overwrite=overwrite,
         )
+        for path in paths:
+            if not isinstance(path, str | os.PathLike):
+                raise SpillhouseError(
+                    f"A path cannot be a {type(path).__name__}. Give several as load(source, *paths)."
+                )
         return loading.load(self._where, loading.Request(source, paths, options, simulated), progress=progress)
 
     def unload(self, load_id: int) -> None:

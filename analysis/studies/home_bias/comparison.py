@@ -63,9 +63,7 @@ def table(tests: pd.DataFrame, options: Options) -> Table:
 def reading(tests: pd.DataFrame) -> list[str]:
     main = {label: select(tests, "all", estimator) for estimator, label in ESTIMATORS.items()}
     counts = "; ".join(f"{label}, {number(rejected(t, 0.05), 0)} of {t.p.count()}" for label, t in main.items())
-    notes = (
-        [f"Tests that find home bias at 5%: {counts}."] if any(t.p.count() for t in main.values()) else []
-    )
+    notes = [f"Tests that find home bias at 5%: {counts}."] if any(t.p.count() for t in main.values()) else []
     if absent := int(tests.p.isna().sum()):
         notes.append(
             f"{absent:,} of the {len(tests):,} tests in all samples could not be made; the table 'missing' says why."

@@ -76,7 +76,11 @@ def _matrices(tests: pd.DataFrame, sample: Sample, options: Options, panels: Seq
             size=alt.Size(
                 "strength:N",
                 title="Level",
-                scale={"type": "ordinal", "domain": names, "range": [0.5 * step**2 * share for share in _STRENGTHS.values()]},
+                scale={
+                    "type": "ordinal",
+                    "domain": names,
+                    "range": [0.5 * step**2 * share for share in _STRENGTHS.values()],
+                },
                 legend={"symbolFillColor": "#777777"},
             ),
             tooltip=["cited:N", "citing:N", "estimate:Q", "strength:N"],
