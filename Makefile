@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo app test lint docs
+.PHONY: demo app test lint docs bench
 
 demo: .venv/.run
 	$(BIN)/spillhouse demo
@@ -17,6 +17,9 @@ lint: .venv/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+bench: .venv/.run
+	$(BIN)/python -m benchmarks.citations
 
 docs: .venv/.run
 	$(BIN)/spillhouse describe --markdown > docs/dictionary.md

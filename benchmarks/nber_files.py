@@ -30,13 +30,15 @@ def write(folder: Path, scale: float = 1.0) -> list[Path]:
     patents, citations = round(scale * PATENTS), round(scale * CITATIONS)
     countries = [code for code, share in _COUNTRIES.items() for _ in range(share)]
     shares = ", ".join(
-        f"case when draw(i, {10 + n}) > 0.2 then round((draw(i, {20 + n}) * 24)::integer / (24 + i % 7), 4) end as {name}"
+        f"case when draw(i, {10 + n}) > 0.2 "
+        f"then round((draw(i, {20 + n}) * 24)::integer / (24 + i % 7), 4) end as {name}"
         for n, name in enumerate(_SHARES)
     )
     queries = {
         "apat63_99.txt": f"""
             select {_FIRST_NUMBER} + i as PATENT, year(date '1960-01-01' + day) as GYEAR, day as GDATE,
-                GYEAR - (draw(i, 1) * 3)::integer as APPYEAR, {countries}[1 + floor(draw(i, 2) * 100)::integer] as COUNTRY,
+                GYEAR - (draw(i, 1) * 3)::integer as APPYEAR,
+                {countries}[1 + floor(draw(i, 2) * 100)::integer] as COUNTRY,
                 case when COUNTRY = 'US' then ['CA', 'NY', 'TX', 'IL', 'MA'][1 + i % 5] else '' end as POSTATE,
                 case when draw(i, 3) > 0.22 then 1 + (pow(draw(i, 4), 6) * 175000)::integer end as ASSIGNEE,
                 case when ASSIGNEE is null then 1 when COUNTRY = 'US' then 2 else 3 end as ASSCODE,

@@ -126,8 +126,8 @@ class Field:
             return f"{shown} is neither a count of days from {self.epoch} nor a date like 1999-12-31. Correct it."
         if self.kind == "date":
             return (
-                f"{shown} is not a possible date in the form {options.date_format or 'YYYY-MM-DD'}. Correct it, or state "
-                "the form with --date-format (such as %d/%m/%Y)."
+                f"{shown} is not a possible date in the form {options.date_format or 'YYYY-MM-DD'}. Correct it, or "
+                "state the form with --date-format (such as %d/%m/%Y)."
             )
         if self.kind == "boolean":
             return f"{shown} is neither true nor false. Write true, false, 1 or 0."

@@ -21,8 +21,8 @@ _AMBIGUOUS = ("BU", "EL", "FL", "KS", "WA")
 US_STATES = tuple(
     re.findall(
         "[A-Z]+",
-        """AK AL AR AZ CA CO CT DC DE FL GA HI IA ID IL IN KS KY LA MA MD ME MI MN MO MS MT NC ND NE NH NJ NM NV NY OH OK
-        OR PA RI SC SD TN TX UT VA VT WA WI WV WY""",
+        """AK AL AR AZ CA CO CT DC DE FL GA HI IA ID IL IN KS KY LA MA MD ME MI MN MO MS MT NC ND NE NH NJ NM NV NY
+        OH OK OR PA RI SC SD TN TX UT VA VT WA WI WV WY""",
     )
 )
 

@@ -56,7 +56,7 @@ def fit_cox(
     return Result(
         method="cox",
         nobs=len(order),
-        **labelled(terms, found.estimates, np.linalg.inv(found.information)),
+        **labelled(terms, found.estimates, np.linalg.inv(found.information).astype(float)),
         covariance_kind="inverse information",
         statistics={"loglik": found.loglik, "events": int(ended.sum())},
         dropped={reason: count for reason, count in dropped.items() if count},

@@ -73,7 +73,8 @@ def _error_cells(path: Path, sheets: Sequence[str]) -> Iterator[tuple[str, int, 
             content = book.read("xl/" + parts[link].removeprefix("/xl/")) if name in sheets else b""
             if b't="e"' in content:
                 for cell in fromstring(content).iterfind(".//{*}c[@t='e'][@r]"):
-                    yield name, *xl_cell_to_rowcol(cell.get("r")), cell.findtext("{*}v", "#ERROR")
+                    row, column = xl_cell_to_rowcol(cell.get("r"))
+                    yield name, row, column, cell.findtext("{*}v", "#ERROR")
 
 
 def _text(cell: object, decimal: str) -> str:

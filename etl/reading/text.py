@@ -108,8 +108,9 @@ class Text(Layout):
             ]
             # A field that opens a quote and does not close it was cut by a tab, a line break or the end of the file.
             is_cut = f"""regexp_matches(c{len(self.header) - 1}, '^"($|.*[^"]$)')"""
+            split = self._scan(path, self.delimiter, False, self.skipped_lines + 1)
             yield (
-                f"select {', '.join(unwrapped)} from ({self._scan(path, self.delimiter, False, self.skipped_lines + 1)})"
+                f"select {', '.join(unwrapped)} from ({split})"
                 f" where case when {is_cut} then error('open quote') else true end",
                 "quotes inside text are not doubled, so each line was split at its tabs",
             )

@@ -41,7 +41,7 @@ def load(batch: Batch) -> None:
         linked.append(batch.unique(links, ["patent_id", *_CODES]))
     if linked:
         codes = [
-            f"select patent_id, '{code}' as code_type, {code}::varchar as firm_code from {part} where {code} is not null"
+            f"select patent_id, '{code}' as code_type, {code}::varchar as firm_code from {part} where {code} > 0"
             for part in linked
             for code in _CODES
         ]

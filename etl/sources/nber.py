@@ -214,8 +214,8 @@ def _firms(batch: Batch, match: str | None, dynass: str | None) -> None:
     if dynass:
         dynass = batch.unique(batch.set_aside(dynass, "assignee <= 0", "no assignee"), ["assignee"])
         links += [
-            f"""select {_ASSIGNEE_ID}, '{code}' as code_type, {_padded(f"{code}{n}::varchar")} as firm_code, {n} as spell,
-            begyr{n} as first_year, endyr{n} as last_year from {dynass} where {code}{n} is not null"""
+            f"""select {_ASSIGNEE_ID}, '{code}' as code_type, {_padded(f"{code}{n}::varchar")} as firm_code,
+            {n} as spell, begyr{n} as first_year, endyr{n} as last_year from {dynass} where {code}{n} is not null"""
             for n in _SPELLS
             for code in ("gvkey", "pdpco")
         ]

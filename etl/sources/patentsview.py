@@ -231,7 +231,8 @@ def _classes(batch: Batch, rows: dict[str, str]) -> list[str]:
             coded = batch.view(f"select patent_id, class_code, sequence, _file, _row from {coded}")
             firsts.append(first_listed(f"{coded} where sequence is not null", "class_code", scheme))
             listed.append(
-                f"select patent_id, '{scheme}' as scheme, class_code, min(sequence) as sequence from {coded} group by all"
+                f"select patent_id, '{scheme}' as scheme, class_code, min(sequence) as sequence "
+                f"from {coded} group by all"
             )
     if listed:
         batch.write("patent_class", " union all ".join(listed), is_grouped=True)

@@ -93,8 +93,9 @@ def load(batch: Batch) -> None:
         "patent",
         f"""select * from (
             select patent_id, patent_type, application::varchar as application_id, filed as application_date,
-                year(application_date)::integer as application_year, grant_date, year(grant_date)::integer as grant_year,
-                publication_date, nullif(claims, 0) as claims, nullif(family, 0)::varchar as family_id,
+                year(application_date)::integer as application_year, grant_date,
+                year(grant_date)::integer as grant_year, publication_date,
+                nullif(claims, 0) as claims, nullif(family, 0)::varchar as family_id,
                 nullif(extended_family, 0)::varchar as extended_family_id
             from _named left join {applications} using (application)
         ) {"".join(f" left join ({query}) as first{i} using (patent_id)" for i, query in enumerate(firsts))}""",
@@ -128,7 +129,8 @@ def _name_applications(batch: Batch, applications: str, publications: str | None
         publications = batch.set_aside(publications, "publication = 0 or application = 0", _PLACEHOLDER)
         publications = batch.unique(publications, ["publication"])
     # Offices use one number for several kinds of document, so all but granted inventions keep their kind.
-    written = "office || number || case when is_grant and coalesce(patent_type, 'PI') = 'PI' then '' else coalesce(kind, '') end"
+    is_invention = "is_grant and coalesce(patent_type, 'PI') = 'PI'"
+    written = f"office || number || case when {is_invention} then '' else coalesce(kind, '') end"
     batch.con.execute(f"""
         create temp table _named as
         with chosen as (
@@ -140,7 +142,8 @@ def _name_applications(batch: Batch, applications: str, publications: str | None
         ),
         spelled as (select *, {patent_numbers.spelled("written")} as number from chosen)
         select application, claims, grant_date, publication_date,
-            row_number() over (partition by number order by grant_date, application) > 1 and number is not null as is_twin,
+            row_number() over (partition by number order by grant_date, application) > 1
+                and number is not null as is_twin,
             case when number is null or is_twin then 'APPLN' || application else number end as patent_id
         from spelled
     """)
@@ -188,7 +191,8 @@ def _citations(batch: Batch, rows: str, publications: str) -> None:
             coalesce(
                 cited.patent_id, filed.patent_id, 'APPLN' || nullif(cited_application, 0), 'PUBLN' || cited_publication
             ) as cited_id,
-            cited_by, citing.patent_id is null or coalesce(cited.patent_id, filed.patent_id) is null as is_loose, _file, _row
+            cited_by, citing.patent_id is null or coalesce(cited.patent_id, filed.patent_id) is null as is_loose,
+            _file, _row
         from {rows} as link
         left join {documents} as citing on citing.publication = link.publication
         left join {documents} as cited on cited.publication = cited_publication

@@ -2,7 +2,8 @@
 
 Every month each region has the same few patents in each class. Every patent draws two potential citers, which is
 the case in which the paired estimator is exact, and is cited by the patent of the drawn kind in the drawn month.
-The better half draw two more once both have come. Quality speeds up citations and draws citers from home, which misleads the Cox model.
+The better half draw two more once both have come. Quality speeds up citations and draws citers from home, which
+misleads the Cox model.
 """
 
 import csv
@@ -27,8 +28,9 @@ path = "data/nber_simulated"
 [[run]]
 study = "home-bias"
 notes = [
-    "The truth: a foreign citer's coefficient is -0.5 for patents granted before 1990 and -0.2 afterwards. Self-citation has 0.3, same class 0.15 and base 10.",
-    "Potential citers come two at a time, so these are also the truth for the third and fourth citations, but not for the second and third.",
+    "The truth: a foreign citer's coefficient is -0.5 for patents granted before 1990 and -0.2 afterwards.",
+    "The true controls: self-citation has 0.3, same class 0.15 and base 10.",
+    "Potential citers come two at a time, so the truth holds for citations 3 and 4 too, but not for 2 and 3.",
 ]
 """
 

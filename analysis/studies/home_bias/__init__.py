@@ -1,4 +1,4 @@
-"""Griffith, Lee and Van Reenen (2007): do inventors cite their own country's patents sooner, and less so than before?"""
+"""Griffith, Lee and Van Reenen (2007): do inventors cite their own country's patents sooner?"""
 
 from analysis.studies.home_bias import comparison, descriptive, estimates, figures, fits, rejections, sample
 from analysis.studies.home_bias.grids import Grids

@@ -11,7 +11,7 @@ from analysis.studies.home_bias.grids import Grids, Row
 from analysis.studies.home_bias.options import BASE_UNIT, CONTROLS, ESTIMATORS, Options
 from analysis.studies.home_bias.sample import Sample
 
-_READING = "Standard errors in parentheses. A negative coefficient on a region means that it cites later than the cited region."
+_READING = "Standard errors in parentheses. A negative coefficient on a region means that it cites later than home."
 
 
 def example(fits: Cells, sample: Sample, options: Options) -> tuple[str, str]:

@@ -21,7 +21,7 @@ def printed() -> dict[str, Array]:
 
 @dataclass(frozen=True)
 class Row:
-    """`labels` fill the stub columns. A row that has a `part`, such as "std_error", stands in parentheses below another."""
+    """`labels` fill the stub columns. A row that is a `part`, such as "std_error", stands in parentheses."""
 
     labels: Sequence[str]
     values: ArrayLike

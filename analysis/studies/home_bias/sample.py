@@ -71,9 +71,10 @@ def read(con: Connection, options: Options) -> Sample:
         _ordered(con, "select category from technology_category", CATEGORIES) if has_categories else [ONE_CATEGORY]
     )
     _check_names(options, regions, categories)
+    category = "category" if has_categories else f"'{ONE_CATEGORY}'"
     patents = con.execute(
         f"""select coalesce(list_position($regions, region) - 1, -1) as region,
-            coalesce(list_position($categories, {"category" if has_categories else f"'{ONE_CATEGORY}'"}) - 1, -1) as category,
+            coalesce(list_position($categories, {category}) - 1, -1) as category,
             grant_year as year, censor_days::integer as censor
         from _at_risk""",
         {"regions": regions, "categories": categories},
