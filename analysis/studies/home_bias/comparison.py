@@ -54,8 +54,8 @@ def table(tests: pd.DataFrame, options: Options) -> Table:
         groups=[("", 3), ("This dataset", 3), ("Paper", 2)],
         notes=[
             f"The paper makes {_PAPERS_TESTS} tests on 2,138,601 US patents of 1975–1999, cut at 1990 and 1985. "
-            f"Here the cuts are {options.cut_year} and {options.second_cut_year}. Rejections grow with the sample, so only "
-            "NBER's complete files can be expected to agree."
+            f"Here the cuts are {options.cut_year} and {options.second_cut_year}. Rejections grow with the sample, "
+            "so only NBER's complete files can be expected to agree."
         ],
     )
 
