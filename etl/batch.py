@@ -34,6 +34,12 @@ class Batch:
         self.con.execute(f"create temp view {name} as {query}")
         return name
 
+    def table(self, query: str) -> str:
+        """As `view`, for a costly query that several steps will read."""
+        name = f"_rows{next(self._numbers)}"
+        self.con.execute(f"create temp table {name} as {query}")
+        return name
+
     def columns(self, rows: str) -> list[str]:
         """The columns of `rows`, less those that trace it."""
         return [name for name in self.con.sql(f"select * from {rows}").columns if name not in ("_file", "_row")]

@@ -29,6 +29,7 @@ class Field:
     A `key` field must have a value in every row, and an `optional` one may be absent from the file.
     `missing` lists the provider's own marks for "no value". A country that `resolve` does not know stops
     the load, unless it matches the pattern `lenient`: then it is null, and `<field>_code` keeps what was written.
+    `at` is the column's place, for headers that repeat.
     A date with an `epoch` may be a count of days from it. A patent that `is_us` must have a US number.
     A number that `takes_flags` reads true and false as 1 and 0.
     """
@@ -42,6 +43,7 @@ class Field:
     unit: str = ""
     missing: tuple[str, ...] = ()
     date_formats: tuple[str, ...] = ()
+    at: int | None = None
     epoch: str | None = None
     is_us: bool = False
     takes_flags: bool = False
@@ -71,7 +73,7 @@ class Field:
 
     def is_marked(self, text: str) -> str:
         # DuckDB turns a long IN list into a join, which it then does for every row.
-        marks = ", ".join(map(literal, self.marks))
+        marks = ", ".join(literal(mark.upper()) for mark in self.marks)
         return f"list_contains([{marks}], upper(trim({text})))" if marks else "false"
 
     def parsed(self, text: str, options: Options) -> str:
@@ -87,9 +89,17 @@ class Field:
             return f"try_cast(trim({text}) as boolean)"
         if self.kind == "patent":
             return patent_numbers.spelled(text, is_us=self.is_us)
+        if self.kind == "sector":
+            # NACE is written both as 24.20 and as 2420, and SIC 2834 may come back from pandas as 2834.0.
+            text = f"regexp_replace(trim({text}), '^(\\d\\d)\\.(\\d\\d?)$|^(\\d{{3,}})\\.0$', '\\1\\2\\3')"
         if self.sql_type == "varchar":
             return f"nullif(nfc_normalize(trim({text})), '')"
         # The detour through a double is what keeps 2.6 from being rounded to a whole 3.
+        if options.thousands:
+            mark = r"[ \x{a0}\x{202f}]" if options.thousands == " " else f"[{options.thousands}]"
+            grouped = rf"\s*[-+]?[1-9]\d{{0,2}}({mark}\d{{3}})+([{options.decimal}]\d*)?\s*"
+            text = f"""case when regexp_full_match({text}, {literal(grouped)})
+                then regexp_replace({text}, {literal(mark)}, '', 'g') else {text} end"""
         if options.decimal == ",":
             text = f"case when not contains({text}, '.') then replace({text}, ',', '.') end"
         return f"try_cast({text} as double)"
@@ -115,7 +125,7 @@ class Field:
     def complaint(self, text: str, options: Options) -> str:
         """What is wrong with `text`, and what to do about it."""
         shown = repr(text if len(text) < 60 else text[:60] + "...")
-        if not text.strip() or text.strip().upper() in self.marks:
+        if not text.strip() or text.strip().upper() in map(str.upper, self.marks):
             return "there is no value, and every row needs one here. Fill it in or remove the row."
         if self.kind == "patent":
             return (
@@ -134,8 +144,8 @@ class Field:
         other = "," if options.decimal == "." else "."
         if re.fullmatch(r"\s*[-+]?[\d.,]*\d[\d.,]*\s*", text, re.ASCII) and other in text:
             return (
-                f"{shown} is not a plain number. If '{other}' is the decimal mark add --decimal '{other}'; remove "
-                "thousands separators."
+                f"{shown} is not a plain number. If '{other}' is the decimal mark add --decimal '{other}'; if it "
+                f"separates thousands add --thousands '{other}'."
             )
         if not re.fullmatch(r"\s*[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?\s*", text.replace(",", "."), re.ASCII | re.I):
             return f"{shown} is not a number. Correct it, or leave the cell empty if the value is unknown."

@@ -23,6 +23,9 @@ from warehouse.connection import Location, reading, scratch, transaction
 from warehouse.errors import SpillhouseError, listing
 from warehouse.sql import Connection, insert, next_id, records, scalar, stamp
 
+_OWN_OPTIONS = dict.fromkeys(("table", "map", "constant"), "table")
+_OWN_OPTIONS |= dict.fromkeys(("consolidation", "currency", "year"), "orbis")
+
 
 @dataclass(frozen=True)
 class Request:
@@ -54,8 +57,9 @@ class Request:
 def load(where: Location, request: Request, *, obsolete: Sequence[int] = (), progress: bool = False) -> loads.Load:
     """Load in one transaction, which also withdraws the `obsolete` loads and those that this one replaces."""
     source = sources.module(request.source)
-    if request.source != "table" and (request.options.table or request.options.map):
-        raise SpillhouseError(f"Source {request.source} knows its own tables and columns: leave out table and --map.")
+    for option, owner in _OWN_OPTIONS.items():
+        if option in request.options.stated() and request.source != owner:
+            raise SpillhouseError(f"The option {option} is for the source {owner}, not {request.source}. Leave it out.")
     with (
         tempfile.TemporaryDirectory(prefix="spillhouse-") as folder,
         scratch() as con,

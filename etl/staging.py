@@ -34,7 +34,8 @@ class Staged:
 
 def stage(con: Connection, table: str, layout: Layout, fields: Mapping[str, Field], options: Options) -> Staged:
     """Fields that the file lacks are null. `_is_empty` marks rows with nothing in any field."""
-    positions = {name: at for name, spec in fields.items() if (at := layout.position(spec.names)) is not None}
+    found = {name: layout.position(spec.names) if spec.at is None else spec.at for name, spec in fields.items()}
+    positions = {name: at for name, at in found.items() if at is not None}
     staged = Staged(layout, positions)
     _check_date_format(con, options.date_format)
     layout.stage(con, table, _checking_query(fields, positions, options), sorted(set(positions.values())))

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, Literal, Self
 
 import pandas as pd
 
@@ -83,13 +83,18 @@ class Warehouse:
         *paths: str | os.PathLike[str],
         table: str | None = None,
         map: Mapping[str, str] | None = None,
+        constant: Mapping[str, object] | None = None,
         sheet: str | None = None,
         from_table: str | None = None,
         encoding: str | None = None,
         decimal: str = ".",
+        thousands: str | None = None,
         date_format: str | None = None,
         skip_unknown_countries: bool = False,
         overwrite: bool = False,
+        consolidation: Literal["unconsolidated", "consolidated"] | None = None,
+        currency: str | None = None,
+        year: int | None = None,
         simulated: bool = False,
         progress: bool = True,
     ) -> Load:
@@ -107,6 +112,11 @@ class Warehouse:
             date_format=date_format,
             skip_unknown_countries=skip_unknown_countries,
             overwrite=overwrite,
+            constant={name: str(value) for name, value in (constant or {}).items()},
+            thousands=thousands,
+            consolidation=consolidation,
+            currency=currency,
+            year=year,
         )
         for path in paths:
             if not isinstance(path, str | os.PathLike):

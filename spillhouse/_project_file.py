@@ -2,9 +2,9 @@
 
 import tomllib
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
 from analysis import studies
 from etl import sources
@@ -32,6 +32,11 @@ class LoadEntry(_Strict):
     date_format: str | None = None
     skip_unknown_countries: bool = False
     overwrite: bool = False
+    constant: dict[str, Annotated[str, BeforeValidator(str)]] = {}
+    thousands: str | None = None
+    consolidation: str | None = None
+    currency: str | None = None
+    year: int | None = None
 
     @property
     def paths(self) -> list[str]:

@@ -4,8 +4,10 @@ import zipfile
 from collections.abc import Iterator, Sequence
 from datetime import datetime, time
 from pathlib import Path
+from typing import Any
 from xml.etree.ElementTree import fromstring
 
+import numpy as np
 import pyarrow as pa
 from python_calamine import CalamineError, CalamineWorkbook
 from xlsxwriter.utility import xl_cell_to_rowcol
@@ -16,24 +18,28 @@ from warehouse.errors import SpillhouseError, listing, unknown
 from warehouse.sql import Connection
 
 
+def workbook(file: File, sheet: str | None) -> dict[str, list[list[Any]]]:
+    """The cells of the named sheet, or of all."""
+    try:
+        with file.on_disk() as path, CalamineWorkbook.from_path(path) as book:
+            if sheet is not None and sheet not in book.sheet_names:
+                raise unknown(f"sheet in {file} named", sheet, book.sheet_names)
+            names = [sheet] if sheet else book.sheet_names
+            cells = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in names}
+            for name, row, column, text in _error_cells(path, names):
+                cells[name][row][column] = text
+    except CalamineError as error:
+        raise SpillhouseError(f"{file} is not a readable workbook ({error}). Save it again as .xlsx or .csv.") from None
+    return cells
+
+
 class Sheet(Layout):
     """The named sheet, or else the only one that has the needed columns."""
 
     def __init__(self, file: File, needed: Needed, sheet: str | None, decimal: str) -> None:
-        try:
-            with file.on_disk() as path, CalamineWorkbook.from_path(path) as book:
-                if sheet is not None and sheet not in book.sheet_names:
-                    raise unknown(f"sheet in {file} named", sheet, book.sheet_names)
-                names = [sheet] if sheet else book.sheet_names
-                cells = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in names}
-                for name, row, column, text in _error_cells(path, names):
-                    cells[name][row][column] = text
-        except CalamineError as error:
-            raise SpillhouseError(
-                f"{file} is not a readable workbook ({error}). Save it again as .xlsx or .csv."
-            ) from None
+        cells = workbook(file, sheet)
         heads = {
-            name: [[_text(cell, ".") for cell in row] for row in rows[:HEADER_SEARCH_ROWS]]
+            name: [[cell_text(cell, ".") for cell in row] for row in rows[:HEADER_SEARCH_ROWS]]
             for name, rows in cells.items()
         }
         fitting = {
@@ -43,6 +49,8 @@ class Sheet(Layout):
         }
         if not fitting:
             raise missing_columns(file, [row for head in heads.values() for row in head], needed)
+        if "Results" in fitting:  # Orbis repeats column names on the sheet that describes the search
+            fitting = {"Results": fitting["Results"]}
         if len(fitting) > 1:
             raise SpillhouseError(f"Several sheets of {file} fit: {listing(fitting)}. Choose one with --sheet.")
         [(name, self.skipped_lines)] = fitting.items()
@@ -51,13 +59,30 @@ class Sheet(Layout):
         self._rows, self._decimal = cells[name][self.skipped_lines + 1 :], decimal
 
     def stage(self, con: Connection, table: str, query: str, used: Sequence[int]) -> None:
-        columns = {f"c{i}": pa.array([_text(row[i], self._decimal) for row in self._rows], pa.string()) for i in used}
-        con.register("_cells", pa.table(columns))
-        create(con, table, query, "select * from _cells")
-        con.unregister("_cells")
+        _stage_text(con, table, query, {i: [cell_text(row[i], self._decimal) for row in self._rows] for i in used})
 
     def lines(self, records: Records, total: int) -> Records:
         return records + self.skipped_lines + 2
+
+
+class Extracted(Layout):
+    """Records that a source has picked out of a sheet, each with the number of its row there."""
+
+    def __init__(self, file: File, sheet: str, header: Sequence[str], records: Sequence[tuple[Any, ...]]) -> None:
+        super().__init__(file, header)
+        self.place, self._records = f"sheet '{sheet}', row", records
+
+    def stage(self, con: Connection, table: str, query: str, used: Sequence[int]) -> None:
+        _stage_text(con, table, query, {i: [record[i + 1] for record in self._records] for i in used})
+
+    def lines(self, records: Records, total: int) -> Records:
+        return np.array([self._records[number][0] for number in records], np.int64)
+
+
+def _stage_text(con: Connection, table: str, query: str, columns: dict[int, list[str]]) -> None:
+    con.register("_cells", pa.table({f"c{i}": pa.array(texts, pa.string()) for i, texts in columns.items()}))
+    create(con, table, query, "select * from _cells")
+    con.unregister("_cells")
 
 
 def _error_cells(path: Path, sheets: Sequence[str]) -> Iterator[tuple[str, int, int, str]]:
@@ -77,7 +102,7 @@ def _error_cells(path: Path, sheets: Sequence[str]) -> Iterator[tuple[str, int, 
                     yield name, row, column, cell.findtext("{*}v", "#ERROR")
 
 
-def _text(cell: object, decimal: str) -> str:
+def cell_text(cell: object, decimal: str) -> str:
     if isinstance(cell, float):
         return str(int(cell)) if cell.is_integer() else repr(cell).replace(".", decimal)
     if isinstance(cell, datetime) and cell.time() == time():

@@ -27,14 +27,24 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _LONGEST_LINE = 4_000_000
+_LONGEST_HEADER = 5_000
 _UNDECODED = re.compile("[\udc80-\udcff]")
 csv.field_size_limit(_LONGEST_LINE)
+
+
+def _first_record(lines: Sequence[str], delimiter: str) -> tuple[list[str], int]:
+    """The first record and its number of lines. A quote that is not closed properly ends with the line."""
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
+    try:
+        return next(reader), reader.line_num
+    except csv.Error:
+        return next(csv.reader(lines[:1], delimiter=delimiter, skipinitialspace=True)), 1
 
 
 class Text(Layout):
     """The header is the first line that has the needed columns, under any usual delimiter.
 
-    Tab-separated files with `loose_quotes` have PatentsView's dialects. Under a bare header, quotes are ordinary
+    Tab-separated files with `loose_quotes` have PatentsView's and Orbis's dialects. Under a bare header, quotes are ordinary
     characters. Under a quoted one they wrap text, and one inside it may be doubled, follow a backslash or stand alone.
     """
 
@@ -52,12 +62,16 @@ class Text(Layout):
             )
         with self._decoded() as text:
             head = [text.readline(_LONGEST_LINE) for _ in range(HEADER_SEARCH_ROWS)]
+            # A header with a line break in every name runs over many lines.
+            while len(head) < _LONGEST_HEADER and head[-1] and head[0].count('"') % 2:
+                head.append(text.readline(_LONGEST_LINE))
         candidates = []
-        for number, line in enumerate(head):
-            splits = {mark: next(csv.reader([line], delimiter=mark, skipinitialspace=True)) for mark in _DELIMITERS}
-            for delimiter, cells in sorted(splits.items(), key=lambda split: -len(split[1])):
+        for number, line in enumerate(head[:HEADER_SEARCH_ROWS]):
+            splits = {mark: _first_record(head[number:], mark) for mark in _DELIMITERS}
+            for delimiter, (cells, length) in sorted(splits.items(), key=lambda split: -len(split[1][0])):
                 if cells and not lacking(cells, needed):
                     super().__init__(file, cells)
+                    self._header_lines = length
                     self.delimiter, self.skipped_lines = delimiter, number
                     self._is_loose = loose_quotes and delimiter == "\t"
                     self.is_quoted = not self._is_loose or '"' in line
@@ -79,7 +93,7 @@ class Text(Layout):
                 ) from None
 
     def stage(self, con: Connection, table: str, query: str, used: Sequence[int]) -> None:
-        if self._is_utf8:
+        if self._is_utf8 and self._header_lines == 1:
             with self.file.on_disk() as path:
                 for scan, remark in self._quick_scans(path, used):
                     with suppress(duckdb.InvalidInputException):
@@ -128,7 +142,7 @@ class Text(Layout):
     def _records(self) -> Iterator[tuple[int, list[str]]]:
         """Each record with the line on which it starts. Blank lines are no records."""
         with self._decoded() as text:
-            before = self.skipped_lines + 1
+            before = self.skipped_lines + self._header_lines
             reader = csv.reader(
                 islice(text, before, None),
                 delimiter=self.delimiter,

@@ -24,6 +24,11 @@ SOURCES = {
     "patentsview": Source("USPTO PatentsView", "g_patent, g_us_patent_citation and the other tables, or legacy ones"),
     "patstat": Source("EPO PATSTAT", "tls201, with any of tls206, 207, 209, 211, 212 and 224"),
     "kpss": Source("Patent values of Kogan and others", "KPSS_*.csv and Match_patent_*.csv, or their zips"),
+    "orbis": Source("Orbis and Amadeus", "web exports, Historical flat files or WRDS tables, with BvD ID numbers"),
+    "compustat": Source("Compustat annual fundamentals", "a file with gvkey and datadate or fyear"),
+    "bea": Source("US input-output use tables", "BEA's workbooks, detail or summary"),
+    "eurostat": Source("Eurostat input-output tables, producer prices and exchange rates", "files in long form"),
+    "concordance": Source("Industry concordances", "files whose columns name two schemes, as sic1987 and naics2002"),
 }
 
 

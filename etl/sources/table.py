@@ -5,7 +5,7 @@ from etl.fields import Field
 from etl.reading.layout import MissingColumns
 from warehouse import dictionary
 from warehouse.errors import SpillhouseError, listing, unknown
-from warehouse.sql import names, quoted
+from warehouse.sql import literal, quoted, scalar
 
 
 def load(batch: Batch) -> None:
@@ -20,6 +20,15 @@ def load(batch: Batch) -> None:
             raise SpillhouseError(
                 f"{unknown(f'column of {table.name} named', ours, table.loadable)} --map takes ours=theirs."
             )
+    for ours in options.constant:
+        if ours not in table.loadable:
+            raise unknown(f"column of {table.name} named", ours, table.loadable)
+        if ours in options.map:
+            raise SpillhouseError(f"{ours} is in both --map and --constant. Give it in one.")
+    constants = [
+        f"{_constant(batch, Field.like(table.loadable[name], name), text)} as {quoted(name)}"
+        for name, text in options.constant.items()
+    ]
     fields = {
         name: Field.like(
             column,
@@ -29,13 +38,18 @@ def load(batch: Batch) -> None:
             lenient=".*" if options.skip_unknown_countries else None,
         )
         for name, column in table.loadable.items()
+        if name not in options.constant
         # A column that the user mapped to something else, or to nothing, is not also taken under its own name.
         if options.map.get(name) or name in table.key or not (name in options.map or name in options.map.values())
     }
     try:
         rows = batch.read(batch.files, fields)
     except MissingColumns as error:
-        advice = " Say which is which with --map ours=theirs." if "has no column" in str(error) else ""
+        advice = (
+            " Say which is which with --map ours=theirs, or give one value with --constant."
+            if "has no column" in str(error)
+            else ""
+        )
         raise SpillhouseError(f"{error}{advice}") from None
 
     supplied = [name for name in fields if any(name in staged.positions for staged in batch.staged)]
@@ -47,4 +61,16 @@ def load(batch: Batch) -> None:
         if fields[name].kind == "country" and options.skip_unknown_countries:
             stranger = f"{quoted(name)} is null and {quoted(name + '_code')} is not null"
             rows = batch.set_aside(rows, stranger, "not an ISO country")
-    batch.write(table.name, f"select {names(supplied)}, _file, _row from {rows}")
+    batch.write(table.name, f"select {', '.join([*map(quoted, supplied), *constants])}, _file, _row from {rows}")
+
+
+def _constant(batch: Batch, spec: Field, text: str) -> str:
+    """SQL for a value that is checked as a file's would be."""
+    if spec.kind == "country":
+        if not (code := spec.resolve(text)):
+            raise SpillhouseError(f"--constant {spec.name}: {text!r} is no country. Write its three-letter ISO code.")
+        return literal(code)
+    value = spec.value(literal(text), f"({spec.parsed(literal(text), batch.options)})")
+    if scalar(batch.con, f"select {value}") is None:
+        raise SpillhouseError(f"--constant {spec.name}: {spec.complaint(text, batch.options)}")
+    return value

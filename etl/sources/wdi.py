@@ -39,6 +39,15 @@ def load(batch: Batch) -> None:
         ]
         query = f"select country, year, {', '.join(columns)} from {rows} where indicator in {present} group by all"
         batch.write("country_year", query, is_grouped=True)
+    prices = batch.view(f"""
+        select country, 'all' as sector, year, max(value) filter (indicator = 'NY.GDP.DEFL.ZS') as output_price,
+            max(value) filter (indicator = 'NE.GDI.FTOT.CN') / max(value) filter (indicator = 'NE.GDI.FTOT.KN')
+                as investment_price
+        from {rows} where indicator in ('NY.GDP.DEFL.ZS', 'NE.GDI.FTOT.CN', 'NE.GDI.FTOT.KN') and value > 0
+        group by all having coalesce(output_price, investment_price) is not null
+    """)
+    if scalar(batch.con, f"select 1 from {prices} limit 1"):
+        batch.write("deflator", f"from {prices}", is_grouped=True)
 
 
 def _long_form(batch: Batch, file: File) -> str:

@@ -1,6 +1,6 @@
 """Commands that load data and look after the warehouse."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -23,10 +23,17 @@ def load(
         list[str] | None,
         typer.Option("--map", metavar="OURS=THEIRS,...", help="For `table`: your names for our columns."),
     ] = None,
+    constant: Annotated[
+        list[str] | None,
+        typer.Option(metavar="OURS=VALUE,...", help="For `table`: one value for a column that the file lacks."),
+    ] = None,
     sheet: Sheet = None,
     from_table: Annotated[str | None, typer.Option(metavar="NAME", help="The table to read from a database.")] = None,
     encoding: Encoding = None,
     decimal: Decimal = ".",
+    thousands: Annotated[
+        str | None, typer.Option(metavar="MARK", help="The thousands mark, if numbers have one.")
+    ] = None,
     date_format: Annotated[
         str | None, typer.Option(metavar="FORM", help="The form of dates, if not ISO: %d/%m/%Y, ...")
     ] = None,
@@ -34,6 +41,16 @@ def load(
         bool, typer.Option("--skip-unknown-countries", help="For `table`: set aside rows whose country is not ISO's.")
     ] = False,
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Win where another load gave other values.")] = False,
+    consolidation: Annotated[
+        Literal["unconsolidated", "consolidated"] | None,
+        typer.Option(help="For `orbis`: the accounts to keep where a firm has both. Default: unconsolidated."),
+    ] = None,
+    currency: Annotated[
+        str | None, typer.Option(metavar="CODE", help="For `orbis`: the amounts' currency, if the file does not say.")
+    ] = None,
+    year: Annotated[
+        int | None, typer.Option(help="For `orbis`: the year of the owners, if the file does not say.")
+    ] = None,
     simulated: Annotated[bool, typer.Option("--simulated", help="Mark the dataset as simulated.")] = False,
     db: Db = None,
     dataset: Dataset = "main",
@@ -54,6 +71,11 @@ def load(
         date_format=date_format,
         skip_unknown_countries=skip_unknown_countries,
         overwrite=overwrite,
+        constant=pairs("--constant", [pair for text in constant or [] for pair in text.split(",")]),
+        thousands=thousands,
+        consolidation=consolidation,
+        currency=currency,
+        year=year,
         simulated=simulated,
     )
     print(result)

@@ -46,7 +46,8 @@ def _filters(relation: dictionary.Relation) -> tuple[str, list[Any]]:
     columns = [
         c
         for c in relation.columns.values()
-        if c.kind in ("country", "year", "patent") or (c.kind == "text" and c.name.endswith(("_id", "_region")))
+        if c.kind in ("country", "year", "patent", "sector")
+        or (c.kind == "text" and c.name.endswith(("_id", "_region")))
     ]
     conditions, parameters = ["true"], []
     with st.container(horizontal=True):
@@ -67,7 +68,11 @@ def _filters(relation: dictionary.Relation) -> tuple[str, list[Any]]:
 def _chart(frame: pd.DataFrame, relation: dictionary.Relation) -> None:
     """A line over the years for each country or pair of countries."""
     kinds = {name: relation.columns[name].kind for name in frame.columns}
-    series = [name for name in kinds if kinds[name] == "country" or (name in relation.key and kinds[name] == "text")]
+    series = [
+        name
+        for name in kinds
+        if kinds[name] in ("country", "sector") or (name in relation.key and kinds[name] == "text")
+    ]
     values = [name for name in kinds if kinds[name] == "number"]
     if "year" not in kinds or not series or not values:
         return

@@ -13,12 +13,13 @@ from typing import Literal
 
 from warehouse.errors import unknown
 
-FILES = ("countries.toml", "patents.toml", "citations.toml", "meta.toml")
+FILES = ("countries.toml", "patents.toml", "citations.toml", "firms.toml", "sectors.toml", "fdi.toml", "meta.toml")
 
 SQL_TYPES = {
     "text": "varchar",
     "country": "varchar",
     "patent": "varchar",
+    "sector": "varchar",
     "number": "double",
     "integer": "bigint",
     "year": "integer",

@@ -1,0 +1,76 @@
+"""Concordances between industry classifications. The first scheme in the header maps to the second."""
+
+import re
+
+from etl import reading
+from etl.accounts import padded
+from etl.batch import Batch
+from etl.fields import Field
+from etl.options import Options
+from etl.reading.files import File
+from etl.reading.layout import Layout, MissingColumns, plain
+
+_VINTAGES = {name: Field(name, key=True) for name in ("old_vintage", "old_code", "new_vintage", "new_code")}
+_WEIGHT = {"weight": Field("weight", "number", optional=True, min=0)}
+
+# The spellings of a scheme in a header, such as "1987 SIC", naics2002 or "NACE Rev. 2 code".
+_SPELLINGS = {
+    f"{family}{version}": [
+        f"{name}{suffix}"
+        for name in (
+            f"{family}{version}",
+            f"{family}_{version}",
+            f"{version}_{family}",
+            f"{family}_rev{version}",
+            f"{family}_rev_{version}",
+        )
+        for suffix in ("", "_code")
+    ]
+    for family, versions in {
+        "sic": ["1972", "1987"],
+        "naics": [str(year) for year in range(1997, 2040, 5)],
+        "nace": ["1", "1_1", "2", "2_1"],
+        "isic": ["2", "3", "3_1", "4", "5"],
+    }.items()
+    for version in versions
+}
+_SPELLINGS["sic1987"].append("sic")
+_SCHEME_OF = {spelling: scheme for scheme, spellings in _SPELLINGS.items() for spelling in spellings}
+
+
+def _layout(file: File, options: Options) -> Layout | None:
+    try:
+        layout = reading.layout(file, [[*_SCHEME_OF, "old_vintage"]], options)
+    except MissingColumns:
+        return None
+    return layout if layout.position(["old_vintage"]) is not None or len(_schemes(layout)) == 2 else None
+
+
+def _schemes(layout: Layout) -> dict[str, int]:
+    return {_SCHEME_OF[plain(name)]: at for at, name in enumerate(layout.header) if plain(name) in _SCHEME_OF}
+
+
+def takes(file: File, options: Options) -> bool:
+    return _layout(file, options) is not None
+
+
+def _code(column: str, scheme: str) -> str:
+    """SQL for a code without its point, and with the zero that a spreadsheet took from 01.11 or 0111."""
+    code = rf"replace(regexp_replace(regexp_replace({column}, '^(\d\.)', '0\1'), '^(\d{{3,}})\.0$', '\1'), '.', '')"
+    return f"case when length({code}) = 3 then {padded(code, 4)} else {code} end" if re.match("sic", scheme) else code
+
+
+def load(batch: Batch) -> None:
+    queries = []
+    for layout in filter(None, (_layout(file, batch.options) for file in batch.files)):
+        if len(schemes := _schemes(layout)) == 2:
+            (old, old_at), (new, new_at) = schemes.items()
+            rows = batch.read([layout], {"old_code": Field("", at=old_at), "new_code": Field("", at=new_at), **_WEIGHT})
+            rows = batch.set_aside(rows, "old_code is null or new_code is null", "a code without a counterpart")
+            ends = f"'{old}', {_code('old_code', old)}, '{new}', {_code('new_code', new)}"
+        else:
+            rows = batch.read([layout.file], _VINTAGES | _WEIGHT)
+            ends = "'naics' || old_vintage, old_code, 'naics' || new_vintage, new_code"
+        queries.append(f"select {ends}, weight, _file, _row from {rows}")
+    columns = "from_scheme, from_code, to_scheme, to_code, weight, _file, _row"
+    batch.write("concordance", f"select * from ({' union all '.join(queries)}) as links ({columns})")

@@ -1,0 +1,40 @@
+"""Orbis's names for what we read, on the web, in the flat files and at WRDS."""
+
+import pycountry
+
+from etl.fields import Field
+from warehouse.sql import literal
+
+MISSING = ("n.a.", "n.s.", "-")
+
+FIRM_ID = ("BvD ID number", "bvdid", "idnr", "bvd_id")
+CONSOLIDATION = ("Consolidation code", "Cons. code", "conscode", "consol")
+
+ITEMS = {
+    "revenue": ("Operating revenue (Turnover)", "opre"),
+    "sales": ("Sales", "turn"),
+    "employees": ("Number of employees", "empl"),
+    "materials": ("Material costs", "mate"),
+    "wages": ("Costs of employees", "Cost of employees", "staf"),
+    "tangible_assets": ("Tangible fixed assets", "tfas"),
+    "intangible_assets": ("Intangible fixed assets", "ifas"),
+    "total_assets": ("Total assets", "toas"),
+    "cost_of_goods": ("Costs of goods sold", "Cost of goods sold"),
+    "rd_spending": ("Research & Development expenses", "rd"),
+}
+
+
+def text(*names: str, at: int | None = None) -> Field:
+    return Field(names, optional=True, missing=MISSING, at=at)
+
+
+def country(*names: str, at: int | None = None) -> Field:
+    """WW, YY, ZZ and other codes that are not ISO's mean that the country is unknown."""
+    return Field(names, "country", optional=True, missing=MISSING, lenient=".*", at=at)
+
+
+def id_country(identifier: str) -> str:
+    """SQL for the country with which a BvD ID starts."""
+    codes = {entry.alpha_2: entry.alpha_3 for entry in pycountry.countries} | {"KV": "XKX", "XK": "XKX"}
+    pairs = ", ".join(f"{literal(two)}: {literal(three)}" for two, three in codes.items())
+    return f"(map {{{pairs}}})[upper({identifier}[:2])]"

@@ -1,0 +1,96 @@
+"""Filed statements, and the choice of one for each firm and year (after Kalemli-Özcan and others, 2015)."""
+
+import re
+from collections.abc import Sequence
+
+from etl.accounts import accounting_year
+from etl.batch import Batch
+from etl.fields import Field
+from etl.reading.layout import Layout
+from etl.sources.orbis.columns import CONSOLIDATION, FIRM_ID, ITEMS, MISSING, country, id_country, text
+from warehouse.sql import literal
+
+CLOSING = ("Closing date", "closdate", "closdate_year")
+
+_FIELDS = {
+    "firm_id": text(*FIRM_ID),
+    "country": country("Country ISO code", "ctryiso", "cntrycde"),
+    "consolidation": text(*CONSOLIDATION),
+    "closed": text(*CLOSING),
+    "months": Field(("Number of months", "nr_months", "months"), "integer", optional=True, missing=MISSING),
+    "filing_unit": text("Original units", "orig_units"),
+    "filing_currency": text("Original currency", "orig_currency", "currency"),
+    "filing_rate": Field(
+        ("Exchange rate from original currency", "exchrate"), "number", optional=True, min=0, missing=MISSING
+    ),
+    **{item: Field(names, "number", optional=True, missing=MISSING) for item, names in ITEMS.items()},
+}
+
+
+def dated(batch: Batch, rows: str, field: str) -> str:
+    """`rows` with closing_date and year, from a text field that holds a date or a bare year."""
+    spec = Field(field, "date")
+    date = spec.value(field, spec.parsed(field, batch.options))
+    rows = batch.view(f"""
+        select *, case when length({field}) > 4 then {date} end as closing_date,
+            coalesce({accounting_year("closing_date")}, try_cast(regexp_extract({field}, '^[12]\\d{{3}}$') as integer)) as year
+        from {rows}
+    """)
+    complaint = f"{{{field}!r}} is neither a year nor a date like 20071231. Correct it, or add --date-format."
+    batch.reject(rows, f"{field} is not null and year is null", field, complaint)
+    return rows
+
+
+def _converted_to(layout: Layout) -> str | None:
+    named = re.search(r"(?<![a-z])(usd|eur)(?![a-z])", layout.file.stem)
+    return named.group(1).upper() if named else None
+
+
+def read(batch: Batch, layouts: Sequence[Layout]) -> str:
+    """A row for each statement that can be used. Of a file and its converted twins, the first in name is read."""
+    twins: dict[str, Layout] = {}
+    for layout in sorted(layouts, key=lambda found: _converted_to(found) or ""):
+        twins.setdefault(re.sub(r"[\W_]+(usd|eur)(?![a-z])", "", str(layout.file).lower()), layout)
+    queries = []
+    for layout in twins.values():
+        rows = dated(batch, batch.read([layout], _FIELDS), "closed")
+        present, stated = batch.staged[-1].positions, _converted_to(layout) or batch.options.currency
+        rules = {
+            "no BvD ID": "firm_id is null",
+            "no closing date": "year is null",
+            "no currency": f"filing_currency is null and {'filing_currency' in present}",
+            "no financials": f"coalesce({', '.join(ITEMS)}) is null",
+            "the BvD ID starts with another country": f"country <> {id_country('firm_id')}",
+        }
+        for reason, condition in rules.items():
+            rows = batch.set_aside(rows, condition, reason)
+        if stated and ("filing_rate" in present or _converted_to(layout) or "filing_currency" not in present):
+            money = f"{literal(stated)} as currency, filing_currency, filing_rate"
+        elif "filing_rate" in present:
+            batch.note(f"{layout.file.name} does not say which currency it was converted to; --currency records that")
+            money = "null::varchar as currency"
+        else:
+            money = "filing_currency as currency"
+        kept = "firm_id, country, year, closing_date, months, consolidation, filing_unit"
+        queries.append(f"select {kept}, {money}, {', '.join(ITEMS)}, _file, _row from {rows}")
+    return batch.view(" union all by name ".join(queries))
+
+
+def one_a_year(batch: Batch, queries: Sequence[str]) -> str:
+    """The preferred kind of accounts, and of those the one with the largest revenue."""
+    preferred = "C" if batch.options.consolidation == "consolidated" else "U"
+    filled = " + ".join(f"({item} is not null)::integer" for item in ITEMS)
+    ranked = batch.table(f"""
+        select * exclude (kind), kind > min(kind) over (partition by firm_id, year) as is_other_kind,
+            row_number() over (
+                partition by firm_id, year order by kind, revenue desc nulls last, {filled} desc, _file, _row
+            ) > 1 as is_repeat
+        from (
+            select *, case when upper(consolidation[1]) = '{preferred}' then 1 when upper(consolidation[1]) in ('C', 'U')
+                then 2 else 3 end as kind
+            from ({" union all by name ".join(queries)})
+        )
+    """)
+    rows = batch.set_aside(ranked, "is_other_kind", "the firm has the preferred kind of accounts for that year")
+    rows = batch.set_aside(rows, "is_repeat", "another statement for that year has revenue at least as large")
+    return batch.view(f"select * exclude (is_other_kind, is_repeat) from {rows}")
