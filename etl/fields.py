@@ -10,11 +10,11 @@ from etl.options import Options
 from warehouse import dictionary
 from warehouse.sql import literal
 
-# How statistical programs and providers write "no value". Text and countries are exempt: NA is Namibia.
-MISSING_MARKS = ("NA", "N/A", "#N/A", "NAN", "NULL", "\\N", ".", "..")
+# How statistical programs and providers write "no value". Text has them only where a source says so: NA is Namibia.
+MISSING_MARKS = ("NA", "N/A", "#N/A", "NAN", "NaN", "nan", "NULL", "\\N", ".", "..")
 
 # How databases write an unknown date.
-_UNKNOWN_DATES = ("0000-00-00", "0001-01-01", "9999-12-31")
+_UNKNOWN_DATES = ("0000-00-00", "0001-01-01", "9999-12-31", "9999/12/31", "99991231")
 
 # What a provider's code for an aggregate or a territory looks like.
 ANY_CODE = "[A-Z0-9_]{2,12}"
@@ -86,7 +86,7 @@ class Field:
             days = f"case when regexp_full_match({text}, '\\s*-?\\d{{1,5}}(\\.0*)?\\s*') then {text}::integer end"
             return f"coalesce(date '{self.epoch}' + {days}, {date})"
         if self.kind == "boolean":
-            return f"try_cast(trim({text}) as boolean)"
+            return f"try_cast(regexp_replace(trim({text}), '^([01])\\.0$', '\\1') as boolean)"
         if self.kind == "patent":
             return patent_numbers.spelled(text, is_us=self.is_us)
         if self.kind == "sector":

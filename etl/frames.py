@@ -16,7 +16,7 @@ from warehouse.sql import names
 def read_frame(
     path: str, options: Options, *, labels: Sequence[str] = (), periods: Sequence[str] = (), numbers: Sequence[str] = ()
 ) -> pd.DataFrame:
-    """`labels` stay text and `numbers` must be numbers, or true and false; `periods` are numbers if all of them are."""
+    """`labels` stay text, and `numbers` must be numbers, or true and false; `periods` are numbers if all of them are."""
     files, _ = discover([path])
     if not files:
         raise SpillhouseError(f"{path} holds no data file. Name a CSV, TSV, Excel, Stata, SAS or Parquet file.")
@@ -28,12 +28,17 @@ def read_frame(
     with scratch() as con:
         batch = Batch(con, files, options, lambda step: None)
         rows = batch.read(files, fields)
-        for name in list(fields)[: len(labels)]:
+        for name in (name for name, spec in fields.items() if spec.name in labels and spec.kind == "text"):
             is_last = f"_row = (select max(_row) from {rows})"
             complaint = "the last row is a total, not an observation. Remove it."
             batch.reject(rows, f"lower({name}) in ('total', 'grand total') and {is_last}", name, complaint)
         frame = con.sql(f"select {names(fields)} from {rows} order by _file, _row").df()
     frame.columns = list(wanted)
+    for name in set(labels) - set(numbers):
+        # Among two-letter codes NA is Namibia. Among anything else it is R's missing value.
+        is_marked = frame[name].isin(MISSING_MARKS)
+        if not frame[name][~is_marked].dropna().str.fullmatch("[A-Z]{2}").all():
+            frame[name] = frame[name].mask(is_marked)
     for name in periods:
         numeric = pd.to_numeric(frame[name], errors="coerce")
         if numeric.count() == frame[name].count():

@@ -7,8 +7,10 @@ _KIND = "[A-Z][0-9]?"
 _US_PATENTS = [
     (f"(?:US)?{_SERIES}0*([1-9][0-9]{{0,7}})", r"\1\2"),
     # A short bare number with a letter, such as 12A, is somebody's own identifier and keeps its letter.
-    (f"(?:US)?{_SERIES}0*([1-9][0-9]{{4,7}}){_KIND}", r"\1\2"),
+    (f"(?:US)?{_SERIES}0*([1-9][0-9]{{6,7}}){_KIND}", r"\1\2"),
     (f"US{_SERIES}0*([1-9][0-9]{{0,7}}){_KIND}", r"\1\2"),
+    (f"(D|RE|PP|H)0*([1-9][0-9]{{3,7}}){_KIND}", r"\1\2"),
+    (r"(?:US)?(?:(D)ES\.?|(RE)\.)0*([1-9][0-9]{0,7})", r"\1\2\3"),
 ]
 _OTHERS = [
     ("(?:US)?(20[0-9]{9})(?:[AP][0-9]?)?", r"US\1"),
@@ -21,16 +23,19 @@ _OTHERS = [
 def spelled(text: str, *, is_us: bool = False) -> str:
     """The number in the column `text`, or the text itself if it is no patent number.
 
-    Null for an empty cell, for a number that a spreadsheet has rounded, such as 4.1E+06, and for any but a
+    Null for an empty cell, a row of totals, a number that a spreadsheet has rounded, such as 4.1E+06, and any but a
     US patent where it `is_us`.
     """
-    bare = f"regexp_replace(upper({text}), '\\.0+\\s*$|[\\s\\p{{Z}},/-]', '', 'g')"
+    bare = f"regexp_replace(upper({text}), '\\.0+\\s*$|[\\s\\p{{Z}},]', '', 'g')"
+    # Dashes and slashes go only where an office's numbers have them, so that 1-23 and 12-3 stay apart.
+    bare = f"regexp_replace({bare}, '^(?:([A-Z]{{2}})-?(\\d{{4}}/)?|(20\\d\\d/))(\\d{{5,}})-?', '\\1\\2\\3\\4')"
+    bare = f"regexp_replace({bare}, '^([A-Z]{{2}}\\d{{4}}|20\\d\\d)/(\\d{{6}})', '\\1\\2')"
     rules = " ".join(
         f"when regexp_full_match({bare}, '{pattern}') then regexp_replace({bare}, '^{pattern}$', '{spelling}')"
         for pattern, spelling in _US_PATENTS + ([] if is_us else _OTHERS)
     )
     if not is_us:
-        is_rounded = f"regexp_full_match({bare}, '[0-9]\\.[0-9]+E\\+?[0-9]+')"
+        is_rounded = f"regexp_full_match({bare}, '[0-9]\\.[0-9]+E\\+?[0-9]+|(GRAND)?TOTAL')"
         rules += f" when not {is_rounded} then nullif(nfc_normalize(trim({text})), '')"
     # Most numbers are plain, and this test is far cheaper than any pattern.
     is_plain = f"try_cast({text} as uinteger)::varchar = {text} and {text} <> '0'"

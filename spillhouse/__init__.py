@@ -10,7 +10,9 @@ if TYPE_CHECKING:
     from analysis.estimators.cointegrated import bias_corrected, dols, fmols
     from analysis.estimators.cointegration_tests import engle_granger, kao, pedroni
     from analysis.estimators.cox import cox
+    from analysis.estimators.fixed_effects import fixed_effects
     from analysis.estimators.paired_durations import paired_duration
+    from analysis.estimators.production import production
     from analysis.estimators.random_coefficients import swamy
     from analysis.estimators.result import EstimationError, Result
     from analysis.estimators.static import between, pooled, within
@@ -21,7 +23,7 @@ if TYPE_CHECKING:
     from analysis.studies.run import Run
     from spillhouse._client import Warehouse, connect
     from spillhouse._project import build
-    from spillhouse._studies import home_bias, rd_spillovers
+    from spillhouse._studies import fdi_spillovers, home_bias, rd_spillovers
     from warehouse.errors import SpillhouseError
     from warehouse.loads import Load
 
@@ -30,6 +32,8 @@ _HOMES = {
     "analysis.estimators.cointegration_tests": ("engle_granger", "kao", "pedroni"),
     "analysis.estimators.cox": ("cox",),
     "analysis.estimators.paired_durations": ("paired_duration",),
+    "analysis.estimators.fixed_effects": ("fixed_effects",),
+    "analysis.estimators.production": ("production",),
     "analysis.estimators.random_coefficients": ("swamy",),
     "analysis.estimators.result": ("EstimationError", "Result"),
     "analysis.estimators.static": ("between", "pooled", "within"),
@@ -40,7 +44,7 @@ _HOMES = {
     "analysis.studies.run": ("Run",),
     "spillhouse._client": ("Warehouse", "connect"),
     "spillhouse._project": ("build",),
-    "spillhouse._studies": ("home_bias", "rd_spillovers"),
+    "spillhouse._studies": ("fdi_spillovers", "home_bias", "rd_spillovers"),
     "warehouse.errors": ("SpillhouseError",),
     "warehouse.loads": ("Load",),
 }
@@ -61,12 +65,15 @@ __all__ = [
     "cox",
     "dols",
     "engle_granger",
+    "fdi_spillovers",
+    "fixed_effects",
     "fmols",
     "home_bias",
     "kao",
     "paired_duration",
     "pedroni",
     "pooled",
+    "production",
     "rd_spillovers",
     "regression_table",
     "swamy",

@@ -124,8 +124,10 @@ def fit_pairs(
         )
     columns, tie, weight = np.ascontiguousarray(pairs.difference[kept].T), pairs.is_tie[kept], weight[kept]
     scale = np.sqrt(np.einsum("ij,ij->i", columns, columns) / len(weight))
-    for term in (term for term, spread in zip(terms, scale, strict=True) if spread == 0):
-        raise EstimationError(f"'{term}' never differs within a pair, so the fixed effect absorbs it. Leave it out.")
+    for term, column in zip(terms, columns, strict=True):
+        if not column[~tie].any():
+            cause = "differs only in tied pairs, which have no order" if column.any() else "never differs within a pair"
+            raise EstimationError(f"'{term}' {cause}, so its effect is not identified. Leave it out.")
     events = weight * (1 + tie)
 
     def objective(beta: Array) -> tuple[float, Array, Array]:

@@ -155,6 +155,7 @@ def _people(batch: Batch, persons: str, roles: str) -> list[str]:
     """Write inventors and applicants, and return queries for each patent's first country and assignee."""
     persons = mend_countries(batch, batch.unique(persons, ["person"]))
     roles = batch.unique(roles, ["application", "person", "applicant", "inventor"])
+    roles = batch.set_aside(roles, "person = 0", _PLACEHOLDER)
     roles = batch.set_aside(roles, "applicant = 0 and inventor = 0", "neither applicant nor inventor")
     people = batch.view(f"""
         select {_patent_id("role")} as patent_id, applicant, inventor, person::varchar as inventor_id, name, country,

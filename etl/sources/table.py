@@ -1,7 +1,7 @@
 """Any loadable table, from the user's own columns."""
 
 from etl.batch import Batch
-from etl.fields import Field
+from etl.fields import MISSING_MARKS, Field
 from etl.reading.layout import MissingColumns
 from warehouse import dictionary
 from warehouse.errors import SpillhouseError, listing, unknown
@@ -35,6 +35,7 @@ def load(batch: Batch) -> None:
             options.map.get(name) or name,
             key=name in table.key,
             optional=name not in table.key and name not in options.map,
+            missing=MISSING_MARKS if _may_be_marked(column, table) else (),
             lenient=".*" if options.skip_unknown_countries else None,
         )
         for name, column in table.loadable.items()
@@ -62,6 +63,11 @@ def load(batch: Batch) -> None:
             stranger = f"{quoted(name)} is null and {quoted(name + '_code')} is not null"
             rows = batch.set_aside(rows, stranger, "not an ISO country")
     batch.write(table.name, f"select {', '.join([*map(quoted, supplied), *constants])}, _file, _row from {rows}")
+
+
+def _may_be_marked(column: dictionary.Column, table: dictionary.Relation) -> bool:
+    """Whether R's NA in a text column means no value. Otherwise all rows with it would share an assignee or family."""
+    return column.kind in ("text", "patent", "sector") and (column.name.endswith("_id") or column.name not in table.key)
 
 
 def _constant(batch: Batch, spec: Field, text: str) -> str:

@@ -34,7 +34,8 @@ Cov = Annotated[Literal["classical", "cluster", "long-run"], typer.Option(help="
 
 # How the columns that each option names are read from a file.
 _ROLES = {"unit": "labels", "time": "periods"}
-_ROLES |= dict.fromkeys(("y", "x", "duration", "event", "censor"), "numbers")
+_ROLES |= dict.fromkeys(("y", "x", "duration", "event", "censor", "free", "state", "proxy", "weights"), "numbers")
+_LISTS = ("x", "free", "state", "proxy")
 
 
 def _estimate(
@@ -64,8 +65,8 @@ def _estimate(
 
     if (data is None) == (sql is None):
         raise SpillhouseError("Give the data with either --data FILE or --sql QUERY.")
-    if "x" in options:
-        options["x"] = [column.strip() for column in options["x"].split(",") if column.strip()]
+    for option in set(_LISTS) & set(options):
+        options[option] = [column.strip() for column in options[option].split(",") if column.strip()]
     frame = (
         _query(sql, db, dataset)
         if sql is not None
@@ -101,6 +102,15 @@ def _file(path: str, options: dict[str, Any], **reading: Any) -> "pd.DataFrame":
     for option, role in _ROLES.items():
         if named := options.get(option):
             columns[role] += named if isinstance(named, list) else [named]
+    if "formula" in options:
+        from analysis.estimators.formula import Formula, groupings
+
+        numbers, labels = Formula.parse(options["formula"]).columns()
+        labels += [
+            name for text in (options["cluster"], options["fgls"]) if text for g in groupings(text) for name in g
+        ]
+        columns["numbers"] += numbers
+        columns["labels"] += [name for name in labels if name not in numbers]
     return read_frame(path, Options(**reading), **columns)
 
 
@@ -119,7 +129,7 @@ def _query(sql: str, db: Path | None, dataset: str) -> "pd.DataFrame":
         raise SpillhouseError(f"{error}\nThere is no warehouse at {warehouse.path}; name one with --db.") from None
 
 
-def method(declaration: Callable[..., None]) -> None:
+def estimator(declaration: Callable[..., None]) -> None:
     """Make a command for the public function of the same name, with the declared options and the shared ones."""
     own = inspect.signature(declaration).parameters
     shared = [p for p in inspect.signature(_estimate).parameters.values() if p.kind is p.KEYWORD_ONLY]
@@ -132,7 +142,7 @@ def method(declaration: Callable[..., None]) -> None:
     app.command(declaration.__name__.replace("_", "-"), help=declaration.__doc__)(command)
 
 
-@method
+@estimator
 def pooled(
     unit: Unit,
     time: Time,
@@ -143,27 +153,27 @@ def pooled(
     """OLS with one intercept."""
 
 
-@method
+@estimator
 def between(unit: Unit, time: Time, y: Y, x: X) -> None:
     """OLS on the units' means."""
 
 
-@method
+@estimator
 def within(unit: Unit, time: Time, y: Y, x: X, cov: Cov = "classical", bartlett_lags: BartlettLags = 5) -> None:
     """OLS with an intercept for each unit."""
 
 
-@method
+@estimator
 def bias_corrected(unit: Unit, time: Time, y: Y, x: X, bartlett_lags: BartlettLags = 5) -> None:
     """Kao and Chiang's bias-corrected OLS."""
 
 
-@method
+@estimator
 def fmols(unit: Unit, time: Time, y: Y, x: X, bartlett_lags: BartlettLags = 5) -> None:
     """Pooled fully modified OLS."""
 
 
-@method
+@estimator
 def dols(
     unit: Unit,
     time: Time,
@@ -183,7 +193,7 @@ def dols(
     """Panel dynamic OLS."""
 
 
-@method
+@estimator
 def swamy(
     unit: Unit,
     time: Time,
@@ -198,7 +208,7 @@ def swamy(
     """Swamy's random coefficients, and random-coefficient DOLS."""
 
 
-@method
+@estimator
 def unit_root(
     unit: Unit,
     time: Time,
@@ -212,19 +222,19 @@ def unit_root(
     """ADF by unit, Levin-Lin-Chu, Im-Pesaran-Shin and Maddala-Wu."""
 
 
-@method
+@estimator
 def engle_granger(
     unit: Unit, time: Time, y: Y, x: X, adf_lags: AdfLags = 1, deterministics: Deterministics = "constant"
 ) -> None:
     """Engle and Granger's cointegration test in each unit."""
 
 
-@method
+@estimator
 def kao(unit: Unit, time: Time, y: Y, x: X, adf_lags: AdfLags = 1, bartlett_lags: BartlettLags = 2) -> None:
     """Kao's five cointegration statistics."""
 
 
-@method
+@estimator
 def pedroni(
     unit: Unit,
     time: Time,
@@ -240,7 +250,7 @@ def pedroni(
     """Pedroni's seven cointegration statistics."""
 
 
-@method
+@estimator
 def cox(
     duration: Duration,
     x: X,
@@ -250,7 +260,7 @@ def cox(
     """Cox's proportional hazards."""
 
 
-@method
+@estimator
 def paired_duration(
     unit: Unit,
     duration: Duration,
@@ -263,3 +273,31 @@ def paired_duration(
     trim: Annotated[float, typer.Option(help="The share of the largest weights to leave out.")] = 0.005,
 ) -> None:
     """The fixed-effect estimator on each unit's first two spells."""
+
+
+@estimator
+def production(
+    unit: Unit,
+    time: Time,
+    y: Annotated[str, _column("Log value added.")],
+    free: Annotated[str, typer.Option(metavar="COLUMNS", help="Log inputs chosen freely, such as labour.")],
+    state: Annotated[str, typer.Option(metavar="COLUMNS", help="Log inputs fixed beforehand, such as capital.")],
+    proxy: Annotated[str, _column("Log materials, or for op log investment.")],
+    method: Annotated[
+        Literal["wlp", "lp", "op", "acf"],
+        typer.Option(help="Wooldridge, Levinsohn-Petrin, Olley-Pakes or Ackerberg-Caves-Frazer."),
+    ] = "wlp",
+    form: Annotated[Literal["cobb-douglas", "translog"], typer.Option(help="The function.")] = "cobb-douglas",
+) -> None:
+    """A production function, with each row's productivity in the details."""
+
+
+@estimator
+def fixed_effects(
+    formula: Annotated[str, typer.Option(help="Like 'y ~ x + log(z) | firm + sector^year'.")],
+    cluster: Annotated[str | None, typer.Option(metavar="COLUMNS", help="Like country^sector, or firm,year.")] = None,
+    weights: Annotated[str | None, _column("Analytic weights.")] = None,
+    fgls: Annotated[str | None, _column("Two-step FGLS, with a variance for each of these units.")] = None,
+    small_sample: Annotated[Literal["reghdfe", "none"], typer.Option(help="The variance's factor.")] = "reghdfe",
+) -> None:
+    """OLS with any number of fixed effects, as Stata's reghdfe does it."""

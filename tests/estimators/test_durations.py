@@ -173,6 +173,20 @@ def test_impossible_rows_are_refused(column, value, message):
         spillhouse.paired_duration(data, **PAIRED, censoring="weights")
 
 
+def test_a_term_that_differs_only_in_tied_pairs_has_no_estimate():
+    data = spells(11, 100, horizon=1e9).assign(w=lambda frame: frame.index == 0)
+    data.loc[1, "days"] = data.days[0]
+    with pytest.raises(EstimationError, match="'w' differs only in tied pairs"):
+        spillhouse.paired_duration(data, **PAIRED | {"x": ["z", "w"]})
+
+
+def test_na_among_numbered_units_is_a_missing_unit(cli):
+    spells(12, 50).assign(id=lambda frame: frame.id.mask(frame.id == 3)).to_csv("spells.csv", na_rep="NA")
+    arguments = ["estimate", "paired-duration", "--data", "spells.csv", "--unit", "id", "--duration", "days", "--x"]
+    for x in ("z", "id"):
+        assert "Every row needs its unit" in cli(*arguments, x).err
+
+
 def test_an_event_is_zero_or_one():
     with pytest.raises(SpillhouseError, match="'e' holds 2 in row 1"):
         spillhouse.cox(spells(8, 50).assign(e=2), duration="days", x="z", event="e")

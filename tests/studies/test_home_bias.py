@@ -180,6 +180,15 @@ def test_what_cannot_be_estimated_is_marked_and_the_rest_runs(awkward):
     assert awkward.get_run(run.run_id).changes == ["citation_region changed"]
 
 
+def test_lost_pairs_and_terms_seen_only_in_ties_are_reported(awkward):
+    awkward.execute("update patent set country = null where patent_id in ('1010', '2011')")
+    awkward.execute("update patent set country = 'FRA', grant_date = '1982-01-01' where patent_id = '2020'")
+    awkward.execute("update patent set grant_date = '1982-01-01' where patent_id = '1020'")
+    run = spillhouse.home_bias(awkward)
+    assert any("leave out 2 of the 203 first pairs" in note for note in run.notes)
+    assert "FE lacks FR. The term differs only in pairs from one day" in " ".join(run.tables["table_4"].notes)
+
+
 def test_mistakes_name_their_remedy(awkward):
     with pytest.raises(SpillhouseError, match="region 'UK'"):
         spillhouse.home_bias(awkward, example_region="UK")

@@ -6,7 +6,7 @@ with schemes as (
 )
 
 select
-    coalesce(censor_date, (select max(grant_date) from patent)) as censor_date,
+    coalesce(censor_date, (select max(grant_date) from patent where not coalesce(is_withdrawn, false))) as censor_date,
     coalesce(
         class_scheme,
         (select max(scheme) from schemes where scheme = 'uspc'),

@@ -29,7 +29,7 @@ select
     case
         when is_tie then 'tie'
         when not is_tie then 'majority'
-        when patent.country is not null then 'first inventor'
+        when patent.country is not null then 'as loaded'
     end as basis
 from patent
 left join majority using (patent_id)

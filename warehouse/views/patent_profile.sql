@@ -17,7 +17,10 @@ listed_class as (
     select
         patent_id,
         lower(scheme) as scheme,
-        case when lower(scheme) = 'uspc' then split_part(class_code, '/', 1) else substr(class_code, 1, 4) end as code,
+        case
+            when lower(scheme) = 'uspc' then regexp_extract(upper(class_code), '^0*([^/.; ]*)', 1)
+            else substr(upper(class_code), 1, 4)
+        end as code,
         min(sequence) as sequence,
         count(*) as codes
     from patent_class
@@ -49,8 +52,8 @@ gathered as (
         coalesce(cast(year(application_date) as integer), application_year) as application_year,
         patent_country.country,
         coalesce(patent.assignee_id, first_assignee.assignee_id) as assignee_id,
-        nullif(ltrim(coalesce(split_part(patent.uspc, '/', 1), main_class.uspc), '0'), '') as uspc,
-        coalesce(substr(case class_scheme when 'cpc' then cpc else ipc end, 1, 4), main_class.subclass) as subclass,
+        nullif(coalesce(regexp_extract(upper(patent.uspc), '^0*([^/.; ]*)', 1), main_class.uspc), '') as uspc,
+        coalesce(substr(upper(case class_scheme when 'cpc' then cpc else ipc end), 1, 4), main_class.subclass) as subclass,
         subcategory,
         class_scheme,
         censor_date,

@@ -24,6 +24,10 @@ def _data(frame: pd.DataFrame) -> Any:
     return pd.DataFrame(records_of(frame), columns=frame.columns)
 
 
+def _angle(sample: Sample) -> int:
+    return 0 if max(map(len, sample.regions)) < 4 else -60
+
+
 def relative_times(sample: Sample, periods: Sequence[Part]) -> Figure:
     rows = [
         {"period": part.label, "cited": f"Patents from {cited}", "citing": citing, "gap": days[r, c] / days[r, r] - 1}
@@ -38,7 +42,9 @@ def relative_times(sample: Sample, periods: Sequence[Part]) -> Figure:
         alt.Chart(_data(pd.DataFrame(rows)))
         .mark_bar()
         .encode(
-            x=alt.X("citing:N", title="Citing region", scale={"domain": sample.regions}, axis={"labelAngle": 0}),
+            x=alt.X(
+                "citing:N", title="Citing region", scale={"domain": sample.regions}, axis={"labelAngle": _angle(sample)}
+            ),
             xOffset=alt.XOffset("period:N", sort=labels),
             y=alt.Y("gap:Q", title="Longer than from home", axis={"format": "+%", "tickCount": 5}),
             color=alt.Color("period:N", title=None, scale={"domain": labels}, legend={"orient": "bottom"}),
@@ -49,6 +55,7 @@ def relative_times(sample: Sample, periods: Sequence[Part]) -> Figure:
         .resolve_axis(x="independent")
     )
     caption = "Mean days to the first citation, relative to first citations from the cited region itself (Table 1)."
+    caption += " A bar is absent where either mean has no citation." * any(np.isnan(row["gap"]) for row in rows)
     return Figure.of("figure_1", "Figure 1. Time to the first citation", chart, caption)
 
 
@@ -67,7 +74,10 @@ def _matrices(tests: pd.DataFrame, sample: Sample, options: Options, panels: Seq
         .mark_point(filled=True, opacity=1, strokeWidth=1)
         .encode(
             x=alt.X(
-                "citing:N", title="Citing", scale={"domain": sample.regions}, axis={"labelAngle": 0, "ticks": False}
+                "citing:N",
+                title="Citing",
+                scale={"domain": sample.regions},
+                axis={"labelAngle": _angle(sample), "ticks": False},
             ),
             y=alt.Y("cited:N", title="Cited", scale={"domain": sample.regions}, axis={"ticks": False}),
             shape=alt.Shape("sign:N", title=None, scale={"domain": signs, "range": list(_SIGNS.values())}),
@@ -88,7 +98,7 @@ def _matrices(tests: pd.DataFrame, sample: Sample, options: Options, panels: Seq
     )
     layers = [points]
     box = [r for r, region in enumerate(sample.regions) if region in options.eu_regions]
-    if box and box[-1] - box[0] == len(box) - 1:
+    if len(box) > 1 and box[-1] - box[0] == len(box) - 1:
         low, high = alt.value(step * box[0] + 1), alt.value(step * (box[-1] + 1))
         frame = alt.Chart().mark_rect(fill=None, stroke="#555555", strokeDash=[3, 3], strokeWidth=0.8)
         layers.append(frame.transform_aggregate(count="count()").encode(x=low, x2=high, y=low, y2=high))

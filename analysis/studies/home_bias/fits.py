@@ -19,6 +19,7 @@ Patents = NDArray[np.intp]
 THIN = "Too thin"
 CONSTANT = "The term does not vary in this cell."
 SEPARATED = "Separation: the term predicts the order of every pair in which it differs."
+ONLY_TIES = "The term differs only in pairs from one day."
 UNCONVERGED = "The fit did not converge."
 
 
@@ -155,6 +156,8 @@ def _paired(pairs: Pairs, terms: list[str], censoring: Censoring, rank: int, opt
                 rises, falls = informs & (column > 0), informs & (column < 0)
                 if not (rises.any() or falls.any()):
                     absent[term] = CONSTANT
+                elif not ((rises | falls) & ~pairs.is_tie).any():
+                    absent[term], informs = ONLY_TIES, informs & ~(rises | falls)
                 elif not (rises.any() and falls.any()) and not ((rises | falls) & pairs.is_tie).any():
                     absent[term], informs = SEPARATED, informs & ~(rises | falls)
     kept = [term for term in terms if term not in absent]
@@ -163,7 +166,7 @@ def _paired(pairs: Pairs, terms: list[str], censoring: Censoring, rank: int, opt
     if absent:
         pairs = replace(pairs, difference=pairs.difference[:, np.isin(terms, kept)] * informs[:, None])
     model = attempt(fit_pairs, pairs, kept, censoring, options.trim, first_rank=rank)
-    if SEPARATED in absent.values() and not isinstance(model, str):
+    if set(absent.values()) - {CONSTANT} and not isinstance(model, str):
         model = replace(model, statistics={name: v for name, v in model.statistics.items() if name != "loglik"})
     return _marked(model, absent)
 

@@ -6,6 +6,7 @@ from pydantic import Field, PositiveInt
 
 from analysis.studies.study import Listed, StudyOptions
 
+Year = Annotated[int, Field(ge=1000, le=2999)]
 Control = Literal["self_citation", "same_class", "base"]
 
 REGIONS = ["DE", "FR", "GB", "EU", "JP", "US", "RW"]
@@ -26,9 +27,9 @@ BASE_UNIT = 100_000
 
 
 class Options(StudyOptions):
-    cut_year: int = 1990
+    cut_year: Year = 1990
     """The first grant year of the late period."""
-    second_cut_year: int = 1985
+    second_cut_year: Year = 1985
     """The same for Tables A5 and A6."""
     controls: Listed[Control] = ("self_citation", "same_class", "base")
     """The controls, of self_citation, same_class and base. One that the data lack is left out."""

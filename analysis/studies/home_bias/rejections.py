@@ -146,6 +146,8 @@ def missing(tests: pd.DataFrame, parts: Mapping[str, Part]) -> list[Table]:
         ],
         records=absent[["part", "category", "cited", "citing", "estimator", "reason"]].to_dict("records"),
         align="llr",
-        notes=["Other means collinear terms or no convergence. This table's CSV file gives each test's reason."],
+        notes=[
+            "Other means only ties, collinear terms or no convergence. This table's CSV file gives each test's reason."
+        ],
     )
     return [table] if len(absent) else []

@@ -87,7 +87,13 @@ def read(con: Connection, options: Options) -> Sample:
     if options.by_category and not has_categories:
         notes.append("No patent has a technology category, so all are fitted together.")
     codes = {name: np.asarray(values, np.int32) for name, values in patents.items()}
-    notes = [*_describe(con, codes, cited), *notes]
+    notes = [*_describe(con, codes, cited), *notes, *_incomplete_pairs(citations, codes["region"], controls)]
+    listed = {region for (region,) in con.execute("select distinct region from _at_risk").fetchall()}
+    if not listed <= {*REGIONS, None}:
+        notes.append(
+            f"With regions of your own, check the options eu_regions ({listing(options.eu_regions)}) and "
+            f"non_oecd_regions ({listing(options.non_oecd_regions)}), which define the EU and OECD pairs."
+        )
     return Sample(regions, categories, **codes, citations=citations, controls=controls, notes=notes)
 
 
@@ -139,7 +145,11 @@ def _first_citations(con: Connection, regions: list[str], patents: int) -> dict[
 def _controls(con: Connection, options: Options, coverage: dict[str, float]) -> tuple[list[str], list[str]]:
     if not scalar(con, "select bool_or(is_assigned) from _at_risk"):
         coverage["self_citation"] = 0
-    wants = {"self_citation": "assignees", "same_class": "both patents' classes", "base": "the citer's subcategory"}
+    wants = {
+        "self_citation": "assignees",
+        "same_class": "both patents' classes",
+        "base": "the citer's region and subcategory",
+    }
     wanted = [name for name in CONTROLS if name in options.controls]
     notes = [
         f"The control {name} is left out: it needs {wants[name]}, "
@@ -148,6 +158,18 @@ def _controls(con: Connection, options: Options, coverage: dict[str, float]) -> 
         if coverage[name] < _LEAST_COVERAGE
     ]
     return [name for name in wanted if coverage[name] >= _LEAST_COVERAGE], notes
+
+
+def _incomplete_pairs(citations: dict[str, NDArray[np.float32]], region: Codes, controls: list[str]) -> list[str]:
+    paired = ~np.isnan(citations["duration"][1]) & (region >= 0)
+    lacks = {name: paired & np.isnan(citations[name][:2]).any(axis=0) for name in ("region", *controls)}
+    if not (total := int(np.any(list(lacks.values()), axis=0).sum())):
+        return []
+    causes = listing(f"{found.sum():,} lack {name}" for name, found in lacks.items() if found.any())
+    return [
+        f"The models leave out {total:,} of the {paired.sum():,} first pairs, for a missing regressor of a citing patent "
+        f"({causes}). The weights do not correct for that; the option controls can leave a control out."
+    ]
 
 
 def _exclusions(con: Connection) -> str:
@@ -166,6 +188,10 @@ def _describe(con: Connection, codes: dict[str, Codes], cited: NDArray[np.bool_]
         f"{cited[1].sum():,} of them are cited at least twice.",
         _exclusions(con),
     ]
+    if (censor_date - (latest := scalar(con, "select max(grant_date) from patent_profile"))).days > 366:
+        notes.append(
+            f"The latest grant is of {latest}. If the data end there, censor_date is too late for the weights."
+        )
     if others := scalar(con, "select count(*) from patent") - len(year):
         notes.append(f"Not at risk: {counted(others, 'patent')} (see patent_profile.is_at_risk).")
     lacking = [

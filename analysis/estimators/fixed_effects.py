@@ -1,0 +1,263 @@
+"""Least squares with many fixed effects. pyfixest absorbs them; the counting follows Stata's reghdfe.
+
+pyfixest's own small-sample factor, and its choice of regressors to drop, vary with Python's hash seed in release
+0.60. So only its demeaning and its search for singletons are used.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import combinations
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+from pyfixest.core.demean import demean
+from pyfixest.core.detect_singletons import detect_singletons
+from scipy import sparse
+
+from analysis.estimators import formula as formulas
+from analysis.estimators import inputs
+from analysis.estimators.formula import Codes, Formula
+from analysis.estimators.result import Array, EstimationError, Result, labelled
+from warehouse.errors import SpillhouseError, counted, listing
+
+SmallSample = Literal["reghdfe", "none"]
+
+_TOLERANCE = 1e-10
+# A regressor is omitted when less than this share of its sum of squares is left.
+_ABSORBED = 1e-11
+_FGLS_FLOOR = 0.05
+
+
+def fixed_effects(
+    data: pd.DataFrame,
+    *,
+    formula: str,
+    cluster: str | None = None,
+    weights: str | None = None,
+    fgls: str | None = None,
+    small_sample: SmallSample = "reghdfe",
+) -> Result:
+    """OLS for a `formula` like "y ~ x + log(z) | firm + sector^year".
+
+    Singletons are dropped until none is left, and a regressor that the effects or earlier regressors absorb is
+    omitted with a note. `cluster` is like "country^sector", or "firm + year" for two ways; without it the errors
+    are classical. `weights` are analytic. `fgls` names the unit for two-step feasible GLS: each is weighted by the
+    inverse of its mean squared OLS residual, with those means raised to their 5th percentile.
+
+    The small-sample factor is G/(G-1) (N-1)/(N-K). K counts the slopes, a constant, and the effects that are not
+    nested in the clusters, less those that are redundant.
+    """
+    inputs.require_choice("small_sample", small_sample, SmallSample)
+    if weights and fgls:
+        raise SpillhouseError("FGLS makes its own weights. Give either weights or fgls.")
+    model = Formula.parse(formula)
+    y, x = formulas.values(data, model.y), model.design(data)
+    if not x:
+        raise SpillhouseError(f"'{formula}' has no regressor. Name at least one after the ~.")
+    effects = [formulas.codes(data, names) for names in model.effects]
+    clusters = [formulas.codes(data, names) for names in formulas.groupings(cluster)] if cluster else []
+    units = [formulas.codes(data, names) for names in formulas.groupings(fgls)[:1]] if fgls else []
+    weight = inputs.numbers(data, [weights])[:, 0] if weights else np.ones(len(data))
+    inputs.refuse_rows(weight < 0, weight, str(weights), "A weight cannot be negative.")
+    complete = np.all(
+        [~np.isnan(column) for column in (y, *x.values())] + [g >= 0 for g in effects + clusters + units], axis=0
+    )
+    usable = complete & (weight > 0)
+    dropped = {"a missing or undefined value": int((~complete).sum()), "no weight": int((complete & ~usable).sum())}
+    sample = Absorbed.of(np.flatnonzero(usable), effects, clusters, dropped)
+    options = {"formula": formula, "cluster": cluster, "weights": weights, "fgls": fgls, "small_sample": small_sample}
+    x = x if effects else {"const": np.ones(len(data))} | x
+    fit = sample.regress(y, x, weight[sample.rows], small_sample)
+    if fgls:
+        fit = sample.regress(y, x, fgls_weights(fit.residuals, units[0][sample.rows]), small_sample, fit.converged)
+    return fit.result(cluster, options)
+
+
+def fgls_weights(residuals: Array, units: Codes) -> Array:
+    _, unit, sizes = np.unique(units, return_inverse=True, return_counts=True)
+    variance = (np.bincount(unit, residuals**2) / sizes)[unit]
+    floor = np.quantile(variance, _FGLS_FLOOR)
+    if floor <= 1e-20 * variance.mean():
+        raise EstimationError(
+            "Over 5% of the rows belong to units with no residual, whose FGLS weight is infinite. Use OLS."
+        )
+    return 1 / np.maximum(variance, floor)
+
+
+@dataclass(frozen=True)
+class Fit:
+    sample: "Absorbed"
+    terms: list[str]
+    omitted: list[str]
+    estimates: Array
+    covariance: Array
+    residuals: Array
+    weights: Array
+    statistics: dict[str, float]
+    df_resid: int
+    converged: bool
+
+    def result(self, cluster: str | None, options: Mapping[str, object]) -> Result:
+        factor, notes = self.statistics["small_sample_factor"], []
+        if factor != 1:
+            form = "G/(G-1) (N-1)/(N-K)" if self.sample.clusters else "N/(N-K)"
+            notes.append(
+                f"The small-sample factor is {form} = {factor:.6g} with K = {self.statistics['k']}, as in reghdfe."
+            )
+        if self.omitted:
+            notes.append(f"Omitted, as the effects or the other regressors absorb them: {listing(self.omitted, 60)}.")
+        return Result(
+            method="fixed-effects",
+            nobs=len(self.residuals),
+            **labelled(self.terms, self.estimates, self.covariance),
+            covariance_kind=f"clustered, by {cluster}" if self.sample.clusters else "classical",
+            df_resid=self.df_resid,
+            statistics=self.statistics,
+            dropped={reason: count for reason, count in self.sample.dropped.items() if count},
+            converged=self.converged,
+            options=options,
+            notes=notes if factor != 1 else [*notes, "No small-sample factor is applied."],
+        )
+
+
+@dataclass(frozen=True)
+class Absorbed:
+    """The `rows` that are left without singletons, with their effects and clusters numbered from 0."""
+
+    rows: Codes
+    effects: list[Codes]
+    clusters: list[Codes]
+    dropped: dict[str, int]
+
+    @classmethod
+    def of(
+        cls, rows: Codes, effects: Sequence[Codes], clusters: Sequence[Codes], dropped: Mapping[str, int]
+    ) -> "Absorbed":
+        alone = np.zeros(len(rows), bool)
+        if effects and len(rows):
+            alone = detect_singletons(np.column_stack([effect[rows] for effect in effects]))
+        rows = rows[~alone]
+        if not len(rows):
+            raise EstimationError(
+                f"No row is left: {counted(int(alone.sum()), 'complete row')}, each alone in a fixed effect."
+            )
+        renumbered = [[pd.factorize(group[rows])[0] for group in groups] for groups in (effects, clusters)]
+        return cls(rows, *renumbered, {**dropped, "singletons": int(alone.sum())})  # type: ignore[call-arg,arg-type]
+
+    @cached_property
+    def parameters(self) -> int:
+        """The effects' part of K. An effect is redundant once for each group that it shares with an earlier one."""
+        free = [effect for effect in self.effects if not any(_is_nested(effect, cluster) for cluster in self.clusters)]
+        redundant = [
+            max((_connected_groups(earlier, e) for earlier in free[:i]), default=1) for i, e in enumerate(free)
+        ]
+        return bool(self.effects) + sum(int(e.max()) + 1 - count for e, count in zip(free, redundant, strict=True))
+
+    def within(self, columns: Array, weights: Array) -> tuple[Array, bool]:
+        """The columns less their effects, and whether that converged."""
+        if not self.effects:
+            return columns, True
+        # The tolerance is absolute, so each column is brought to one scale.
+        centred = columns - columns.mean(axis=0)
+        scale = np.where(np.ptp(columns, axis=0) > 0, centred.std(axis=0), np.inf)
+        groups = np.column_stack(self.effects).astype(np.uint64)
+        left, converged = demean(centred / scale, groups, weights / weights.mean(), _TOLERANCE, 100_000)
+        return left * np.where(np.isfinite(scale), scale, 0), converged
+
+    def regress(
+        self,
+        y: Array,
+        x: Mapping[str, Array],
+        weights: Array,
+        small_sample: SmallSample = "reghdfe",
+        converged: bool = True,
+    ) -> Fit:
+        """`y` and `x` have every row of the data, and `weights` only this sample's."""
+        raw = np.column_stack([column[self.rows] for column in (y, *x.values())])
+        left, is_demeaned = self.within(raw, weights)
+        return self.solve(raw, left, list(x), weights, small_sample, converged and is_demeaned)
+
+    def solve(
+        self, raw: Array, left: Array, names: list[str], weights: Array, small_sample: SmallSample, converged: bool
+    ) -> Fit:
+        """The regression of the first column on the others, given them before and after `within`."""
+        root = np.sqrt(weights)[:, None]
+        spread = weights @ (raw - weights @ raw / weights.sum()) ** 2
+        triangle = np.linalg.qr(left * root, mode="r")
+        kept = _independent(triangle, np.where(spread > 0, spread, weights @ raw**2))
+        if not kept:
+            raise EstimationError(
+                f"The fixed effects absorb every regressor ({listing(names)}), so nothing is identified."
+            )
+        inverse = np.linalg.pinv(triangle[:, kept] / np.linalg.norm(triangle[:, kept], axis=0), 1e-15)
+        inverse /= np.linalg.norm(triangle[:, kept], axis=0)[:, None]
+        estimates, bread = inverse @ triangle[:, 0], inverse @ inverse.T
+        residuals = left[:, 0] - left[:, kept] @ estimates
+        rows, k, rss = len(residuals), len(kept) + self.parameters, float(weights @ residuals**2)
+        groups = min((int(cluster.max()) + 1 for cluster in self.clusters), default=None)
+        if rows <= k or groups == 1:
+            raise EstimationError(
+                f"{rows:,} rows are too few for {k:,} parameters."
+                if rows <= k
+                else "There is only one cluster. Cluster by something finer."
+            )
+        if groups:
+            factor = groups / (groups - 1) * (rows - 1) / (rows - k)
+            covariance = bread @ self._meat(left[:, kept] * (weights * residuals)[:, None]) @ bread
+        else:
+            factor, covariance = rows / (rows - k), bread * rss / rows
+        factor = factor if small_sample == "reghdfe" else 1.0
+        statistics = {"r2": 1 - rss / spread[0] if spread[0] else np.nan}
+        if self.effects:
+            statistics["r2_within"] = 1 - rss / total if (total := triangle[:, 0] @ triangle[:, 0]) else np.nan
+        statistics |= {"singletons": self.dropped["singletons"], "k": k, "small_sample_factor": factor}
+        return Fit(
+            self,
+            [names[j - 1] for j in kept],
+            [name for j, name in enumerate(names, 1) if j not in kept],
+            estimates,
+            factor * covariance,
+            residuals,
+            weights,
+            statistics | ({"clusters": groups} if groups else {}),
+            groups - 1 if groups else rows - k,
+            converged,
+        )
+
+    def _meat(self, scores: Array) -> Array:
+        """By inclusion and exclusion over the ways of clustering (Cameron, Gelbach and Miller 2011)."""
+        meat = np.zeros((scores.shape[1],) * 2)
+        for size in range(1, len(self.clusters) + 1):
+            for first, *others in combinations(self.clusters, size):
+                for other in others:
+                    first = pd.factorize(first * (other.max() + 1) + other)[0]
+                sums = np.array([np.bincount(first, column) for column in scores.T])
+                meat += (-1) ** (size + 1) * sums @ sums.T
+        if len(self.clusters) == 1:
+            return meat
+        values, vectors = np.linalg.eigh(meat)
+        return (vectors * np.maximum(values, 0)) @ vectors.T if values[0] < 0 else meat
+
+
+def _independent(triangle: Array, spread: Array) -> list[int]:
+    """The regressors, from column 1 on, that add something to those before them."""
+    kept: list[int] = []
+    for column in range(1, triangle.shape[1]):
+        if len(kept) < len(triangle):
+            remainder = np.linalg.qr(triangle[:, [*kept, column]], mode="r")[-1, -1]
+            kept += [column] * bool(remainder**2 > _ABSORBED * spread[column])
+    return kept
+
+
+def _is_nested(effect: Codes, cluster: Codes) -> bool:
+    home = np.empty(effect.max() + 1, np.int64)
+    home[effect] = cluster
+    return bool((home[effect] == cluster).all())
+
+
+def _connected_groups(one: Codes, other: Codes) -> int:
+    size = one.max() + other.max() + 2
+    graph = sparse.coo_array((np.ones(len(one), bool), (one, other + one.max() + 1)), shape=(size, size))
+    return int(sparse.csgraph.connected_components(graph, directed=False)[0])

@@ -1,0 +1,154 @@
+"""Production functions by the proxy methods, and each observation's productivity."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import combinations_with_replacement
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from analysis.estimators import inputs
+from analysis.estimators.proxy_methods import Plants, acf, two_step, wooldridge
+from analysis.estimators.result import Array, EstimationError, Result, labelled
+from warehouse.errors import SpillhouseError
+
+Method = Literal["wlp", "lp", "op", "acf"]
+Form = Literal["cobb-douglas", "translog"]
+
+
+def production(
+    data: pd.DataFrame,
+    *,
+    unit: str,
+    time: str,
+    y: str,
+    free: inputs.Names,
+    state: inputs.Names,
+    proxy: inputs.Names,
+    method: Method = "wlp",
+    form: Form = "cobb-douglas",
+) -> Result:
+    """Log value added `y` as a function of `free` inputs (labour) and `state` inputs (capital), all in logs.
+
+    wlp: Wooldridge's single equation. 2SLS with a cubic in last period's state and `proxy`; last period's free
+        inputs are the instruments.
+    lp, op: Levinsohn and Petrin, or with investment as the proxy Olley and Pakes (without an exit correction). A
+        quadratic first stage gives the free inputs; least squares with a cubic law of motion gives the state.
+    acf: Ackerberg, Caves and Frazer. The moments of the innovation with the state and the lagged free inputs are
+        solved exactly from fixed starts. Of several roots, the one that best meets further lags' moments is taken.
+
+    Lags are by period. Errors are clustered by unit with no small-sample factor, and allow for the first stage.
+    `details["productivity"]` has y less the inputs' contribution for every row with y and the inputs.
+    """
+    inputs.require_choice("method", method, Method)
+    inputs.require_choice("form", form, Form)
+    named = [inputs.regressors(names) for names in (free, state, proxy)]
+    inputs.require_columns(data, [unit])
+    period, *columns = inputs.numbers(data, [time, y, *named[0], *named[1], *named[2]]).T
+    units = pd.factorize(data[unit], sort=True)[0]
+    inputs.refuse_rows(units < 0, period * np.nan, unit, "Every row needs its unit.")
+    inputs.refuse_rows(period != np.round(period), period, time, "Lags need whole periods.")
+    repeated = pd.DataFrame({"unit": units, "time": period}).duplicated().to_numpy()
+    if repeated.any():
+        row = int(repeated.argmax())
+        raise SpillhouseError(
+            f"{unit} {data[unit].iloc[row]} has two rows for {time} {period[row]:g}. Keep one for each."
+        )
+    values = dict(zip([name for names in named for name in names], columns[1:], strict=True))
+    fit = fit_production(
+        units, period, columns[0], *({name: values[name] for name in names} for names in named), method, form
+    )  # type: ignore[call-arg,arg-type]
+    found = {"productivity": fit.productivity} | {f"elasticity_{name}": e for name, e in fit.elasticities.items()}
+    table = data[[unit, time]].assign(**found).dropna(subset="productivity").reset_index(drop=True)
+    return replace(fit.result, details={"productivity": table, **fit.result.details})
+
+
+@dataclass(frozen=True)
+class Production:
+    """`productivity` and each input's `elasticities` have a value for every row with the inputs."""
+
+    result: Result
+    productivity: Array
+    elasticities: dict[str, Array]
+
+
+def fit_production(
+    units: np.ndarray,
+    period: Array,
+    y: Array,
+    free: Mapping[str, Array],
+    state: Mapping[str, Array],
+    proxy: Mapping[str, Array],
+    method: Method,
+    form: Form,
+) -> Production:
+    """`production` on arrays with one row for each unit and period, and NaN for what is missing."""
+    factors = {**free, **state}
+    terms: list[tuple[str, ...]] = [(name,) for name in factors]
+    terms += combinations_with_replacement(factors, 2) if form == "translog" else []
+    labels = [f"{term[0]}^2" if term[1:] == term[:1] else ":".join(term) for term in terms]
+    complete = np.flatnonzero(~np.isnan(np.column_stack([y, *factors.values(), *proxy.values()])).any(axis=1))
+    rows = complete[np.lexsort((period[complete], units[complete]))]
+    now = 1 + np.flatnonzero((np.diff(units[rows]) == 0) & (np.diff(period[rows]) == 1))
+    for name, column in {**factors, **proxy}.items():
+        if len(rows) and np.ptp(column[rows]) == 0:
+            raise EstimationError(f"'{name}' is constant, so its part cannot be estimated. Leave it out.")
+    if len(now) < len(terms) + 12 or len(np.unique(units[rows[now]])) < 2:
+        raise EstimationError(
+            f"Only {len(now)} rows have every variable in that period and the one before, which is too few. Pool more units."
+        )
+
+    # Centred inputs keep squares and products apart from the levels. `back` restores the levels' coefficients.
+    centre = {name: column[rows].mean() for name, column in factors.items()}
+    centred = {name: column[rows] - centre[name] for name, column in factors.items()}
+    known = {name: column[now - 1 if name in free else now] for name, column in centred.items()}
+    back = np.eye(len(terms))
+    for j, term in enumerate(terms):
+        for own, other in (term, term[::-1]) if len(term) == 2 else ():
+            back[terms.index((own,)), j] -= centre[other]
+    plants = Plants(
+        unit=pd.factorize(units[rows])[0],
+        now=now,
+        y=y[rows] - y[rows].mean(),
+        x=_products(centred, terms),
+        terms=labels,
+        is_free=np.array([any(name in free for name in term) for term in terms]),
+        instruments=_products(known, terms),
+        free=np.column_stack([centred[name] for name in free]),
+        state=np.column_stack([centred[name] for name in state]),
+        proxy=np.column_stack([column[rows] for column in proxy.values()]),
+    )
+    found = {"wlp": wooldridge, "lp": two_step, "op": two_step, "acf": acf}[method](plants)
+    estimates = back @ found.estimates
+    dropped = {"a missing value": len(y) - len(rows), "no previous period": (len(rows) - len(now)) * (method == "wlp")}
+    elasticities = {
+        name: sum(
+            b * term.count(name) * (factors[term[1 - term.index(name)]] if term[1:] else np.ones(len(y)))
+            for b, term in zip(estimates, terms, strict=True)
+            if name in term
+        )
+        for name in factors
+    }
+    result = Result(
+        method="production",
+        nobs=len(now) if method == "wlp" else len(rows),
+        **labelled(labels, estimates, back @ found.covariance @ back.T),
+        covariance_kind="clustered, by unit",
+        statistics={
+            "units": int(plants.unit.max()) + 1,
+            "rows_with_lag": len(now),
+            "returns_to_scale": float(sum(e[rows].mean() for e in elasticities.values())),
+            **found.statistics,
+        },
+        dropped={reason: count for reason, count in dropped.items() if count},
+        converged=found.converged,
+        options={"method": method, "form": form},
+        notes=found.notes,
+        details={"roots": pd.DataFrame(found.roots @ back.T, columns=labels)} if found.roots is not None else {},
+    )
+    return Production(result, y - _products(factors, terms) @ estimates, elasticities)
+
+
+def _products(factors: Mapping[str, Array], terms: Sequence[tuple[str, ...]]) -> Array:
+    return np.column_stack([np.prod([factors[name] for name in term], axis=0) for term in terms])

@@ -1,0 +1,207 @@
+"""The estimators behind `production`."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import combinations_with_replacement, product
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import linalg, optimize
+
+from analysis.estimators.least_squares import ols, partial_out
+from analysis.estimators.result import Array, EstimationError
+
+
+@dataclass(frozen=True)
+class Plants:
+    """Complete rows in order of unit and period. The rows `now` have their previous period just before them.
+
+    `x` has the function's terms, and `instruments` those of the rows `now` with the free inputs lagged.
+    """
+
+    unit: NDArray[np.intp]
+    now: NDArray[np.intp]
+    y: Array
+    x: Array
+    terms: Sequence[str]
+    is_free: NDArray[np.bool_]
+    instruments: Array
+    free: Array
+    state: Array
+    proxy: Array
+
+    def by_unit(self, moments: Array, *, are_lagged: bool) -> Array:
+        unit = self.unit[self.now] if are_lagged else self.unit
+        return np.column_stack([np.bincount(unit, column, self.unit[-1] + 1) for column in moments.T])
+
+
+@dataclass(frozen=True)
+class Found:
+    estimates: Array
+    covariance: Array
+    converged: bool = True
+    statistics: dict[str, float] = field(default_factory=dict)
+    notes: Sequence[str] = ()
+    roots: Array | None = None
+
+
+def _polynomial(columns: Array, degree: int) -> Array:
+    """An orthonormal basis for a constant and all products up to this degree."""
+    spread = columns.std(axis=0)
+    z = (columns - columns.mean(axis=0)) / np.where(spread > 0, spread, 1)
+    chosen = (term for size in range(degree + 1) for term in combinations_with_replacement(range(z.shape[1]), size))
+    return linalg.orth(np.column_stack([z[:, term].prod(axis=1) for term in chosen]), 1e-10)
+
+
+def wooldridge(plants: Plants) -> Found:
+    now, size = plants.now, len(plants.terms)
+    controls = _polynomial(np.column_stack([plants.state, plants.proxy])[now - 1], 3)
+    every = np.column_stack([plants.y[now], plants.x[now], plants.instruments])
+    y, x, z = np.split(every - controls @ (controls.T @ every), [1, 1 + size], axis=1)
+    ols(z, y[:, 0], plants.terms, raw=plants.instruments)
+    fitted = x - partial_out(x, z)[0]
+    fit = ols(fitted, y[:, 0], plants.terms, raw=plants.x[now])
+    scores = plants.by_unit(fitted * (y[:, 0] - x @ fit.beta)[:, None], are_lagged=True)
+    return Found(fit.beta, fit.xx_inverse @ scores.T @ scores @ fit.xx_inverse)
+
+
+def _cubic(omega: Array) -> Array:
+    return np.vander(omega, 4, increasing=True)
+
+
+def _innovation(current: Array, previous: Array) -> Array:
+    """What a cubic in `previous` leaves of `current`."""
+    powers = _cubic((previous - previous.mean()) / (previous.std() or 1))
+    return current - powers @ np.linalg.lstsq(powers.T @ powers, powers.T @ current, rcond=1e-14)[0]
+
+
+def two_step(plants: Plants) -> Found:
+    """Olley and Pakes's and Levinsohn and Petrin's."""
+    now, free, state = plants.now, plants.x[:, plants.is_free], plants.x[:, ~plants.is_free]
+    basis = _polynomial(np.column_stack([plants.state, plants.proxy]), 2)
+    first = np.column_stack([basis, free])
+    names = ["the first stage"] * basis.shape[1] + [
+        term for term, is_free in zip(plants.terms, plants.is_free, strict=True) if is_free
+    ]
+    pi = ols(first, plants.y, names).beta
+    phi, net = basis @ pi[: basis.shape[1]], plants.y - free @ pi[basis.shape[1] :]
+
+    def residuals(beta: Array) -> Array:
+        # The law of motion is fitted to productivity, but the residual keeps the first stage's error.
+        omega = phi - state @ beta
+        return _innovation(omega[now], omega[now - 1]) + (net - phi)[now]
+
+    guess = np.linalg.lstsq(state, net - net.mean(), rcond=None)[0]
+    starts = [np.r_[level, np.zeros(state.shape[1] - 1)] for level in np.linspace(-0.5, 1.5, 21)]
+    start = min([guess, *starts], key=lambda beta: float(np.sum(residuals(beta) ** 2)))
+    best = optimize.least_squares(residuals, start, jac="3-point", xtol=1e-14, ftol=1e-14, gtol=1e-12)
+    is_phi = np.arange(first.shape[1]) < basis.shape[1]
+    covariance = _stacked_covariance(plants, first, pi, is_phi, state, best.x, best.jac, keeps_error=True)
+    size = len(plants.terms)
+    order = np.argsort(np.r_[np.flatnonzero(plants.is_free), np.flatnonzero(~plants.is_free)])
+    return Found(
+        np.r_[pi[~is_phi], best.x][order], covariance[-size:, -size:][np.ix_(order, order)], bool(best.success)
+    )
+
+
+def acf(plants: Plants) -> Found:
+    now, x, z = plants.now, plants.x, plants.instruments
+    guess = ols(x - x.mean(axis=0), plants.y, plants.terms).beta
+    first = _polynomial(np.column_stack([plants.free, plants.state, plants.proxy]), 2)
+    pi = first.T @ plants.y
+    phi, scale = first @ pi, len(now) * z.std(axis=0) * plants.y.std()
+
+    def innovation(beta: Array) -> Array:
+        omega = phi - x @ beta
+        return _innovation(omega[now], omega[now - 1])
+
+    def moments(beta: Array) -> Array:
+        return innovation(beta) @ z / scale
+
+    free, state = plants.free.shape[1], plants.state.shape[1]
+    rest = np.zeros(x.shape[1] - free - state)
+    grid = product((0.2, 0.5, 0.8, 1.1, 1.4), (0.05, 0.3, 0.6))
+    starts = [guess, *(np.r_[np.full(free, a / free), np.full(state, b / state), rest] for a, b in grid)]
+    with np.errstate(all="ignore"):
+        tried = [optimize.root(moments, start, method="lm", tol=1e-13) for start in starts]
+    roots: list[Array] = []
+    for found in tried:
+        if abs(found.fun).max() < 1e-10 and not any(abs(found.x - root).max() < 1e-5 for root in roots):
+            roots.append(found.x)
+
+    # The moments often have a spurious root too (Kim, Luo and Su 2019). Further lags tell the roots apart.
+    has_two = np.isin(now - 1, now)[:, None]
+    further = np.column_stack([plants.state[now - 1], plants.proxy[now - 1], plants.free[now - 2] * has_two])
+
+    def misfit(beta: Array) -> float:
+        shocks = innovation(beta)
+        sums = plants.by_unit(np.column_stack([z, further - further.mean(axis=0)]) * shocks[:, None], are_lagged=True)
+        return float(sums.sum(axis=0) @ np.linalg.lstsq(sums, np.ones(len(sums)), rcond=None)[0])
+
+    roots.sort(key=misfit)
+    beta = roots[0] if roots else min(tried, key=lambda found: float(found.fun @ found.fun)).x
+    notes = [f"The moments have {len(roots)} roots, listed in the details. The first best meets further lags' moments."]
+    if not roots:
+        notes = ["The moments have no root near any start. These values only come closest, and are no estimate."]
+    size = len(beta)
+    covariance = np.full((size, size), np.nan)
+    if roots:
+        covariance = _stacked_covariance(plants, first, pi, np.ones(len(pi), bool), x, beta, z, keeps_error=False)
+    statistics = {"roots": len(roots), "largest_moment": float(abs(moments(beta)).max())}
+    return Found(
+        beta,
+        covariance[-size:, -size:],
+        bool(roots),
+        statistics,
+        notes * (len(roots) != 1),
+        np.reshape(roots, (-1, size)),
+    )
+
+
+def _stacked_covariance(
+    plants: Plants,
+    first: Array,
+    pi: Array,
+    is_phi: NDArray[np.bool_],
+    x: Array,
+    beta: Array,
+    z: Array,
+    *,
+    keeps_error: bool,
+) -> Array:
+    """The sandwich for the law of motion, the first stage and the second, in that order, as one system of moments."""
+    now, y = plants.now, plants.y
+    omega = first @ (pi * is_phi) - x @ beta
+    spread = omega.std()
+    standard = (omega[now - 1] - omega.mean()) / spread
+    powers = _cubic(standard)
+    gamma = np.linalg.lstsq(powers, omega[now], rcond=None)[0]
+    shock, error = omega[now] - powers @ gamma, y - first @ pi
+    slope = powers[:, :3] @ (gamma[1:] * [1, 2, 3]) / spread
+    # Derivatives by (gamma, pi, beta): of productivity, and of its innovation.
+    d_omega = np.column_stack([np.zeros((len(y), 4)), first * is_phi, -x])
+    d_shock = d_omega[now] - slope[:, None] * d_omega[now - 1]
+    d_shock[:, :4] = -powers
+    d_error = np.column_stack([np.zeros((len(y), 4)), -first, np.zeros_like(x)])
+    d_powers = np.column_stack([np.zeros(len(now)), powers[:, :3] * [1, 2, 3]]) / spread
+    jacobian = np.vstack(
+        [
+            powers.T @ d_shock + (d_powers * shock[:, None]).T @ d_omega[now - 1],
+            first.T @ d_error,
+            z.T @ (d_shock + keeps_error * d_error[now]),
+        ]
+    )
+    sums = np.column_stack(
+        [
+            plants.by_unit(powers * shock[:, None], are_lagged=True),
+            plants.by_unit(first * error[:, None], are_lagged=False),
+            plants.by_unit(z * (shock + keeps_error * error[now])[:, None], are_lagged=True),
+        ]
+    )
+    try:
+        influence = np.linalg.solve(jacobian, sums.T)
+    except np.linalg.LinAlgError:
+        raise EstimationError(
+            "The second stage does not identify the state inputs. Check that they vary over time."
+        ) from None
+    return influence @ influence.T
