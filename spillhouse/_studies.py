@@ -1,6 +1,6 @@
 """Each study as a typed function. `spillhouse describe STUDY` explains the options."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Literal
 
 from analysis.studies.run import Run
@@ -46,3 +46,25 @@ def home_bias(
     """Run and store Griffith, Lee and Van Reenen (2007) on the dataset's `citation_spell`."""
     options = dict(locals())
     return options.pop("warehouse").run("home-bias", **options)
+
+
+def fdi_spillovers(
+    warehouse: Warehouse,
+    *,
+    method: Literal["wlp", "lp", "op", "acf"] = "wlp",
+    form: Literal["cobb-douglas", "translog"] = "cobb-douglas",
+    production_by: Literal["division", "country"] = "division",
+    min_rows: int = 50,
+    winsor: float = 0.01,
+    gls: bool = True,
+    lag_differences: bool = True,
+    fdi_change: float = 0.1,
+    scenarios: Mapping[str, Mapping[str, float]] | None = None,
+    placebos: int = 499,
+    seed: int = 2017,
+    figure_division: str | None = None,
+    figure_year: int | None = None,
+) -> Run:
+    """Run and store Fons-Rosen and others (2017) on the dataset's firms and `fdi_spillover`."""
+    options = dict(locals())
+    return options.pop("warehouse").run("fdi-spillovers", **options)

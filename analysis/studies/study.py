@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from typing import Annotated, Any, TypeVar
 
+import pandas as pd
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError
 
 from analysis.estimators.result import EstimationError, Result
@@ -33,10 +34,13 @@ class StudyOptions(BaseModel):
 
 @dataclass(frozen=True)
 class Findings:
+    """`stored` has rows for tables of the dataset that have a run_id."""
+
     models: Mapping[str, Model]
     tables: Sequence[Table]
     figures: Sequence[Figure]
     notes: Sequence[str] = field(default_factory=list)
+    stored: Mapping[str, pd.DataFrame] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -94,4 +98,8 @@ def execute(where: Location, name: str, given: Mapping[str, Any], remarks: Seque
     models = {key: model if isinstance(model, str) else model.to_dict() for key, model in findings.models.items()}
     stored = [("table" if isinstance(output, Table) else "figure", asdict(output)) for output in outputs]
     with writing(where) as con:
-        return runs.store(con, head, inputs, models, stored)
+        run_id = runs.store(con, head, inputs, models, stored)
+        for table, rows in findings.stored.items():
+            con.register("_stored", rows)
+            con.execute(f"insert into {table} by name select {run_id} as run_id, * from _stored")
+        return run_id

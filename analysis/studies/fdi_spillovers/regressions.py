@@ -1,0 +1,137 @@
+"""The paper's regressions. Models on one sample share their first step's demeaning."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+
+from analysis.estimators.fixed_effects import Absorbed, Fit, fgls_weights
+from analysis.estimators.result import Array, EstimationError
+from analysis.studies.fdi_spillovers import panel as panels
+from analysis.studies.fdi_spillovers.options import MEASURES, PREFERRED, Options
+from analysis.studies.study import Model
+
+TFP = "log_tfp_winsorised"
+ALL_EFFECTS = ("firm", "country_year", "sector_year")
+FULL = ("vertical_tec", "vertical_io", "horizontal", "horizontal_tec")
+
+_NO_ROWS = {
+    "log_patents": "no firm of the sample has patents",
+    "log_markup": "markups need wages, revenue and materials",
+    "log_marginal_cost": "marginal cost needs wages, revenue and materials",
+}
+
+
+@dataclass(frozen=True)
+class Spec:
+    """`span` is the years of a difference, or 0 for levels. `needs` is the term that the column is there for."""
+
+    x: tuple[str, ...] = PREFERRED
+    y: str = TFP
+    effects: tuple[str, ...] = ALL_EFFECTS
+    only: str | None = None
+    gls: bool = True
+    span: int = 0
+    needs: str | None = None
+
+
+_DIFFERENCED = ("country_year", "sector_year")
+
+# By table and column heading.
+SPECS = {
+    "table_1": {
+        "(1)": Spec(("horizontal",), effects=ALL_EFFECTS[:2]),
+        "(2)": Spec(("horizontal",)),
+        "(3)": Spec(("horizontal", "horizontal_tec")),
+    },
+    "table_2": {"(1)": Spec(FULL[:1]), "(2)": Spec(FULL[1:2]), "(3)": Spec(FULL[:2]), "(4)": Spec(FULL), "(5)": Spec()},
+    "table_3": {"log TFPR": Spec(), "log markup": Spec(y="log_markup"), "log MC": Spec(y="log_marginal_cost")},
+    "table_4": {
+        "Full sample": Spec(y="log_patents", gls=False),
+        "Permanent sample": Spec(y="log_patents", only="is_permanent", gls=False),
+    },
+    "table_5": {
+        "Benchmark": Spec(),
+        "OLS": Spec(gls=False),
+        "Permanent": Spec(only="is_permanent"),
+        "Never small": Spec(only="is_never_small"),
+        "Division-year": Spec(effects=("firm", "country_year", "division_year")),
+        "Herfindahl": Spec((*PREFERRED, "herfindahl")),
+        "Citations": Spec((*PREFERRED[1:], "vertical_tec_citation"), needs="vertical_tec_citation"),
+    },
+    "table_6": {"Levels": Spec(), **{f"{n}-year": Spec(effects=_DIFFERENCED, span=n) for n in (1, 2, 4)}},
+    "table_6_ols": {
+        "Levels": Spec(gls=False),
+        **{f"{n}-year": Spec(effects=_DIFFERENCED, gls=False, span=n) for n in (1, 2, 4)},
+    },
+    "extensions": {
+        "Forward links": Spec((*FULL, "forward_io"), needs="forward_io"),
+        "Physical TFP": Spec(y="log_physical_tfp"),
+        "Markup, no sector-year": Spec(("horizontal",), "log_markup", ALL_EFFECTS[:2]),
+    },
+}
+
+
+@dataclass(frozen=True)
+class Regression:
+    """`spreads` are the regressors' standard deviations in the sample. `fit` is None for a missing model."""
+
+    spec: Spec
+    model: Model
+    fit: Fit | None = None
+    spreads: dict[str, float] = field(default_factory=dict)
+
+
+class Regressions:
+    def __init__(self, firms: pd.DataFrame, cells: pd.DataFrame, options: Options) -> None:
+        self._cells, self._options, self._panel = cells, options, panels.domestic(firms, cells)
+        self.levels = panels.with_cells(self._panel, cells, 1)
+        self._frames = {0: self.levels}
+        self._done: dict[Spec, Regression] = {}
+        self._samples: dict[tuple[object, ...], tuple[Absorbed, dict[str, tuple[Array, bool]]]] = {}
+
+    def __getitem__(self, spec: Spec) -> Regression:
+        present = tuple(panels.available(self._cells, spec.x))
+        if not present or (spec.needs and spec.needs not in present):
+            lacking = [spec.needs] if spec.needs else spec.x
+            return Regression(spec, f"the data lack {' and '.join(MEASURES[name] for name in lacking)}.")
+        spec = replace(spec, x=present, gls=spec.gls and self._options.gls, needs=None)
+        if spec not in self._done:
+            try:
+                self._done[spec] = self._fit(spec)
+            except EstimationError as error:
+                self._done[spec] = Regression(spec, str(error))
+        return self._done[spec]
+
+    def demeaned(self, spec: Spec, names: list[str]) -> tuple[Absorbed, Array, Array, bool]:
+        """The sample that has these columns, their values before and after the effects, and whether that converged."""
+        if spec.span not in self._frames:
+            self._frames[spec.span] = panels.differences(self._panel, self._cells, spec.span, self._options)
+        data = self._frames[spec.span]
+        usable = data[names].notna().all(axis=1).to_numpy()
+        if spec.only:
+            usable = usable & data[spec.only].to_numpy(bool, na_value=False)
+        if not usable.any():
+            raise EstimationError(f"No row has every variable: {_NO_ROWS.get(spec.y, 'see the table of the sample')}.")
+        key = (spec.span, spec.effects, np.packbits(usable).tobytes())
+        if key not in self._samples:
+            effects, clusters = [data[name].to_numpy() for name in spec.effects], [data.country_sector.to_numpy()]
+            dropped = {"a missing variable, or outside this sample": int((~usable).sum())}
+            self._samples[key] = Absorbed.of(np.flatnonzero(usable), effects, clusters, dropped), {}
+        sample, known = self._samples[key]
+        raw = data[names].to_numpy(float)[sample.rows]
+        if new := [name for name in names if name not in known]:
+            left, converged = sample.within(raw[:, [names.index(name) for name in new]], np.ones(len(raw)))
+            known |= {name: (column, converged) for name, column in zip(new, left.T, strict=True)}
+        return sample, raw, np.column_stack([known[name][0] for name in names]), all(known[name][1] for name in names)
+
+    def _fit(self, spec: Spec) -> Regression:
+        sample, raw, left, converged = self.demeaned(spec, [spec.y, *spec.x])
+        fit = sample.solve(raw, left, list(spec.x), np.ones(len(raw)), "reghdfe", converged)
+        if spec.gls:
+            weights = fgls_weights(fit.residuals, self._frames[spec.span].firm.to_numpy()[sample.rows])
+            left, is_demeaned = sample.within(raw, weights)
+            fit = sample.solve(raw, left, list(spec.x), weights, "reghdfe", converged and is_demeaned)
+        options = {name: value for name, value in vars(spec).items() if name != "needs"}
+        spreads = dict(zip(spec.x, raw[:, 1:].std(axis=0, ddof=1).tolist(), strict=True))
+        return Regression(spec, fit.result("country and sector", options), fit, spreads)

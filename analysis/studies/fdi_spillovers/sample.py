@@ -1,0 +1,173 @@
+"""Reads the firms that pass the sample rules, the sector measures and the matrices behind them."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from analysis.studies.fdi_spillovers.options import MEASURES, Options
+from warehouse.errors import SpillhouseError, counted, listing, unknown
+from warehouse.sql import Connection, scalar
+
+_FIRMS = """
+    with patenting as (select firm_id, year, sum(patents) as linked from firm_class_count group by all),
+    smallest as (select firm_id, min(employees) as fewest from firm_year group by firm_id)
+    select firm_id, year, step, country, sector, division, is_deflated, is_domestic, is_capped, account.employees,
+        fewest >= min_employees as is_never_small, coalesce(patents, linked) as patents, labour, real_investment,
+        account.real_value_added, account.real_materials, account.real_capital,
+        account.wages / nullif(account.revenue - account.materials, 0) as wage_share,
+        (account.wages + account.materials) / nullif(account.revenue, 0) as marginal_cost
+    from firm_account as account
+    join firm_sample using (firm_id, year)
+    join foreign_ownership using (firm_id, year)
+    join firm_year using (firm_id, year)
+    left join smallest using (firm_id)
+    left join patenting using (firm_id, year)
+    cross join firm_setting
+"""
+
+_WANTS = {
+    "horizontal_tec": "patenting firms with a sector, or sector_link.closeness",
+    "vertical_tec": "the same",
+    "vertical_io": "an input-output table that concordances link to the firms' sectors",
+    "vertical_tec_citation": "citations between the patenting firms' classes",
+}
+
+
+@dataclass(frozen=True)
+class Sample:
+    """`firms` is in order of firm and year. `cells` is fdi_spillover, for the years that have ownership data."""
+
+    firms: pd.DataFrame
+    cells: pd.DataFrame
+    weights: pd.DataFrame
+    closeness: pd.DataFrame
+    io: pd.DataFrame
+    sectors: pd.DataFrame
+    neighbours: pd.DataFrame
+    attrition: pd.DataFrame
+    coverage: pd.DataFrame
+    notes: list[str]
+
+
+def read(con: Connection, options: Options) -> Sample:
+    def frame(query: str) -> pd.DataFrame:
+        return con.sql(query).df()
+
+    _check_io_table(con)
+    con.execute(f"create temp table _firms as {_FIRMS}")
+    firms = frame("select * exclude (step) from _firms where step is null order by firm_id, year")
+    attrition = frame("""
+        select step, rule, count(firm_id) as removed,
+            ((select count(*) from _firms) - sum(count(firm_id)) over (order by step))::bigint as remaining
+        from sample_rule left join _firms using (step) group by step, rule order by step
+    """)
+    closeness = frame("select * from sector_closeness where spill_rd is not null order by all")
+    if firms.empty and closeness.empty:
+        raise SpillhouseError(_why_empty(attrition))
+    if options.method == "op" and len(firms) and not (firms.real_investment > 0).any():
+        raise SpillhouseError("Olley and Pakes's method needs firm_year.investment. Load it, or choose another method.")
+    cells = frame("select * from fdi_spillover order by country, sector, year")
+    io = frame("select * from io_coefficient order by sector, other_sector")
+    sectors = frame("select * from sector_profile order by sector").set_index("sector")
+    if options.figure_division and options.figure_division not in set(sectors.division):
+        raise unknown("division", options.figure_division, sorted(set(sectors.division)))
+    if options.figure_year and options.figure_year not in set(cells.year):
+        raise unknown("year with firms", str(options.figure_year), map(str, sorted(set(cells.year))))
+    has_weights = len(closeness) and len(cells)
+    notes = [*_describe(firms, cells, attrition), *_describe_closeness(con, io)]
+    return Sample(
+        firms,
+        cells[cells.has_ownership_data].reset_index(drop=True),
+        frame("select * from technology_weight where wtech is not null order by all")
+        if has_weights
+        else pd.DataFrame(),
+        closeness,
+        io,
+        sectors,
+        _neighbours(con),
+        attrition,
+        frame("select * from firm_coverage order by country, year"),
+        notes,
+    )
+
+
+def _check_io_table(con: Connection) -> None:
+    chosen = scalar(con, "select io_table from closeness_setting")
+    tables = [name for (name,) in con.execute("select distinct io_table from io_flow order by 1").fetchall()]
+    if chosen and chosen not in tables:
+        raise unknown("input-output table", chosen, tables)
+
+
+def _why_empty(attrition: pd.DataFrame) -> str:
+    if not attrition.removed.sum():
+        return "It has no firms. Load accounts and owners (`spillhouse load orbis`, or the tables firm, firm_year and ownership), and check --dataset."
+    worst = attrition.loc[attrition.removed.idxmax()]
+    return f"No firm-year passes the sample rules. Most ({worst.removed:,}) fail this one: {worst.rule}. See the view sample_attrition."
+
+
+def _neighbours(con: Connection) -> pd.DataFrame:
+    """The nearest firm in technology to each of the ten largest patenters."""
+    return con.sql("""
+        with technology as (select * from firm_technology),
+        largest as (select firm_id, sum(patents) as patents from technology group by 1 order by 2 desc, 1 limit 10),
+        pairs as (
+            select own.firm_id, other.firm_id as other_firm_id, largest.patents, sum(own.weight * other.weight) as jaffe
+            from largest join technology as own using (firm_id) join technology as other using (class_code)
+            where own.firm_id <> other.firm_id group by all
+        )
+        select coalesce(own.name, pairs.firm_id) as firm, patents, coalesce(other.name, other_firm_id) as nearest, jaffe
+        from pairs left join firm as own using (firm_id) left join firm as other on other.firm_id = other_firm_id
+        qualify row_number() over (partition by pairs.firm_id order by round(jaffe, 12) desc, other_firm_id) = 1
+        order by patents desc, pairs.firm_id
+    """).df()
+
+
+def _describe(firms: pd.DataFrame, cells: pd.DataFrame, attrition: pd.DataFrame) -> list[str]:
+    if firms.empty:
+        return [
+            f"There are no regressions, only closeness. {_why_empty(attrition) if attrition.removed.sum() else 'No firm has accounts.'}"
+        ]
+    countries = firms.country.nunique()
+    notes = [
+        f"{len(firms):,} of {len(firms) + attrition.removed.sum():,} firm-years pass the sample rules: "
+        f"{counted(firms.firm_id.nunique(), 'firm')} in {counted(firms.sector.nunique(), 'sector')} of "
+        f"{listing(sorted(firms.country.unique()))}, {firms.year.min()} to {firms.year.max()}."
+    ]
+    if countries == 1:
+        notes.append(
+            "With one country the sector-year effects absorb every measure, so the models that have them are not "
+            "identified. The others cannot tell spillovers from shocks to a sector."
+        )
+    if nominal := sorted(firms.country[~firms.is_deflated].unique()):
+        notes.append(f"For want of deflators, some or all amounts of {listing(nominal)} are at current prices.")
+    if capped := int(firms.is_capped.sum()):
+        notes.append(f"In {counted(capped, 'firm-year')} foreign stakes add up to over 100%, and count as 100%.")
+    if blank := sorted(set(cells.year[~cells.has_ownership_data])):
+        notes.append(
+            f"There are no ownership data for {listing(blank, 30)}, so the measures of those years are not used "
+            "(see the setting ownership_carry_years)."
+        )
+    if absent := [f"{MEASURES[name]} needs {want}" for name, want in _WANTS.items() if cells[name].isna().all()]:
+        notes.append(f"Measures that the data lack are left out of the models: {'; '.join(absent)}.")
+    return notes
+
+
+def _describe_closeness(con: Connection, io: pd.DataFrame) -> list[str]:
+    notes = [f"Input-output coefficients are from {io.io_table.fillna('sector_link').iloc[0]}."] if len(io) else []
+    if scalar(con, "select count(closeness) from sector_link"):
+        return ["Sector closeness is as supplied in sector_link.", *notes]
+    query = """
+        select (select count(distinct firm_id) from firm_technology), count(distinct firm_id),
+            count(distinct firm_id) filter (size is not null), max(basis)
+        from closeness_firm
+    """
+    patenting, placed, used, basis = con.execute(query).fetchall()[0]
+    if not patenting:
+        return notes
+    weighted = {"rd": ", weighted by R&D", "patents": ", weighted by patents", "equal": ", weighted equally"}
+    lost = {"have no sector": patenting - placed, "have no R&D": placed - used}
+    why = "".join(f" {count:,} {reason}." for reason, count in lost.items() if count)
+    return [
+        f"Sector closeness rests on {used:,} of {patenting:,} patenting firms{weighted.get(basis, '')}.{why}",
+        *notes,
+    ]
