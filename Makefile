@@ -20,6 +20,7 @@ lint: .venv/.dev
 
 bench: .venv/.run
 	$(BIN)/python -m benchmarks.citations
+	$(BIN)/python -m benchmarks.fdi
 
 docs: .venv/.run
 	$(BIN)/spillhouse describe --markdown > docs/dictionary.md

@@ -6,15 +6,13 @@ Run `python -m benchmarks.citations`. The files are simulated. Each job has its 
 import argparse
 import os
 import statistics
-import subprocess
-import sys
 import tempfile
-import time
 from pathlib import Path
 
 import duckdb
 
 from benchmarks import nber_files
+from benchmarks.processes import measure
 
 _BARE = """
 import duckdb, sys
@@ -32,16 +30,6 @@ run = spillhouse.home_bias(warehouse)
 run.save(sys.argv[1] + ".output")
 print(f"The study fitted {len(run.models)} models and marked {len(run.failures)} as missing.")
 """
-
-
-def measure(*arguments: object, is_quiet: bool = True) -> tuple[float, float]:
-    """The seconds and peak gigabytes of a Python process."""
-    start, sink = time.perf_counter(), subprocess.DEVNULL if is_quiet else None
-    process = subprocess.Popen([sys.executable, *map(str, arguments)], stdout=sink, stderr=sink)
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise SystemExit(f"A job failed: {arguments}")
-    return time.perf_counter() - start, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9
 
 
 def check_agreement(bare: Path, ours: Path) -> None:

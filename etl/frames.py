@@ -16,7 +16,7 @@ from warehouse.sql import names
 def read_frame(
     path: str, options: Options, *, labels: Sequence[str] = (), periods: Sequence[str] = (), numbers: Sequence[str] = ()
 ) -> pd.DataFrame:
-    """`labels` stay text, and `numbers` must be numbers, or true and false; `periods` are numbers if all of them are."""
+    """`labels` stay text, and `numbers` must be numbers, or true and false; `periods` are numbers if all are."""
     files, _ = discover([path])
     if not files:
         raise SpillhouseError(f"{path} holds no data file. Name a CSV, TSV, Excel, Stata, SAS or Parquet file.")

@@ -33,7 +33,8 @@ class Options:
             raise SpillhouseError(f"The decimal mark is '.' or ',', not '{self.decimal}'.")
         if self.thousands not in (None, ".", ",", " ", "'") or self.thousands == self.decimal:
             raise SpillhouseError(
-                f"The thousands mark cannot be '{self.thousands}'. It is one of . , ' or a space, and not the decimal mark."
+                f"The thousands mark cannot be '{self.thousands}'. It is one of . , ' or a space, and not the "
+                "decimal mark."
             )
         if self.consolidation not in (None, "unconsolidated", "consolidated"):
             raise SpillhouseError(f"consolidation is unconsolidated or consolidated, not '{self.consolidation}'.")

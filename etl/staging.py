@@ -28,7 +28,8 @@ class Staged:
     def where(self, row: int, name: str = "") -> str:
         """File, line and column, for an error."""
         line = self.layout.lines(np.array([row]), self.rows)[0]
-        column = f", column '{self.layout.header[self.positions[name]]}'" if name in self.positions else ""
+        header = self.layout.header[self.positions[name]] if name in self.positions else None
+        column = "" if header is None else f", column '{' '.join(header.split())}'"
         return f"{self.layout.file}, {self.layout.place} {line}{column}"
 
 

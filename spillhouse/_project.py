@@ -16,6 +16,7 @@ from spillhouse import _project_file
 from spillhouse._project_file import Project
 from warehouse import loads, runs, schema, settings
 from warehouse.connection import Location, reading, writing
+from warehouse.errors import counted
 from warehouse.sql import records
 
 PathLike = str | os.PathLike[str]
@@ -121,7 +122,8 @@ def _runs(file: Path, plan: Project, folder: Path, done: dict[str, Run]) -> Iter
             yield "\n  ".join([f"{entry.folder}: run {run_id} on {place}.", *run.notes]), True
         if not run.is_saved(folder / entry.folder):
             run.save(folder / entry.folder)
-            yield (f"Wrote {len(run.tables)} tables and {len(run.figures)} figures to {folder / entry.folder}.", True)
+            written = f"{counted(len(run.tables), 'table')} and {counted(len(run.figures), 'figure')}"
+            yield f"Wrote {written} to {folder / entry.folder}.", True
     if done and not is_report_of(list(done.values()), report):
         write_report(list(done.values()), report)
         yield f"Wrote {report}.", True

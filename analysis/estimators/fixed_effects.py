@@ -143,8 +143,8 @@ class Absorbed:
             raise EstimationError(
                 f"No row is left: {counted(int(alone.sum()), 'complete row')}, each alone in a fixed effect."
             )
-        renumbered = [[pd.factorize(group[rows])[0] for group in groups] for groups in (effects, clusters)]
-        return cls(rows, *renumbered, {**dropped, "singletons": int(alone.sum())})  # type: ignore[call-arg,arg-type]
+        effects, clusters = ([pd.factorize(group[rows])[0] for group in groups] for groups in (effects, clusters))
+        return cls(rows, effects, clusters, {**dropped, "singletons": int(alone.sum())})
 
     @cached_property
     def parameters(self) -> int:
@@ -185,7 +185,7 @@ class Absorbed:
         """The regression of the first column on the others, given them before and after `within`."""
         root = np.sqrt(weights)[:, None]
         spread = weights @ (raw - weights @ raw / weights.sum()) ** 2
-        triangle = np.linalg.qr(left * root, mode="r")
+        triangle = _triangle(left * root)
         kept = _independent(triangle, np.where(spread > 0, spread, weights @ raw**2))
         if not kept:
             raise EstimationError(
@@ -241,12 +241,16 @@ class Absorbed:
         return (vectors * np.maximum(values, 0)) @ vectors.T if values[0] < 0 else meat
 
 
+def _triangle(columns: Array) -> Array:
+    return np.asarray(np.linalg.qr(columns, mode="r"))
+
+
 def _independent(triangle: Array, spread: Array) -> list[int]:
     """The regressors, from column 1 on, that add something to those before them."""
     kept: list[int] = []
     for column in range(1, triangle.shape[1]):
         if len(kept) < len(triangle):
-            remainder = np.linalg.qr(triangle[:, [*kept, column]], mode="r")[-1, -1]
+            remainder = _triangle(triangle[:, [*kept, column]])[-1, -1]
             kept += [column] * bool(remainder**2 > _ABSORBED * spread[column])
     return kept
 

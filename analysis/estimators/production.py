@@ -36,7 +36,8 @@ def production(
     lp, op: Levinsohn and Petrin, or with investment as the proxy Olley and Pakes (without an exit correction). A
         quadratic first stage gives the free inputs; least squares with a cubic law of motion gives the state.
     acf: Ackerberg, Caves and Frazer. The moments of the innovation with the state and the lagged free inputs are
-        solved exactly from fixed starts. Of several roots, the one that best meets further lags' moments is taken.
+        solved exactly from fixed starts. Of several roots, those with elasticities between 0 and 1 come first, and of
+        those the one whose productivity the state and the proxy explain best.
 
     Lags are by period. Errors are clustered by unit with no small-sample factor, and allow for the first stage.
     `details["productivity"]` has y less the inputs' contribution for every row with y and the inputs.
@@ -56,9 +57,8 @@ def production(
             f"{unit} {data[unit].iloc[row]} has two rows for {time} {period[row]:g}. Keep one for each."
         )
     values = dict(zip([name for names in named for name in names], columns[1:], strict=True))
-    fit = fit_production(
-        units, period, columns[0], *({name: values[name] for name in names} for names in named), method, form
-    )  # type: ignore[call-arg,arg-type]
+    frees, states, proxies = ({name: values[name] for name in names} for names in named)
+    fit = fit_production(units, period, columns[0], frees, states, proxies, method, form)
     found = {"productivity": fit.productivity} | {f"elasticity_{name}": e for name, e in fit.elasticities.items()}
     table = data[[unit, time]].assign(**found).dropna(subset="productivity").reset_index(drop=True)
     return replace(fit.result, details={"productivity": table, **fit.result.details})
@@ -96,7 +96,8 @@ def fit_production(
             raise EstimationError(f"'{name}' is constant, so its part cannot be estimated. Leave it out.")
     if len(now) < len(terms) + 12 or len(np.unique(units[rows[now]])) < 2:
         raise EstimationError(
-            f"Only {len(now)} rows have every variable in that period and the one before, which is too few. Pool more units."
+            f"Only {len(now)} rows have every variable in that period and the one before, which is too few. "
+            "Pool more units."
         )
 
     # Centred inputs keep squares and products apart from the levels. `back` restores the levels' coefficients.
@@ -122,14 +123,10 @@ def fit_production(
     found = {"wlp": wooldridge, "lp": two_step, "op": two_step, "acf": acf}[method](plants)
     estimates = back @ found.estimates
     dropped = {"a missing value": len(y) - len(rows), "no previous period": (len(rows) - len(now)) * (method == "wlp")}
-    elasticities = {
-        name: sum(
-            b * term.count(name) * (factors[term[1 - term.index(name)]] if term[1:] else np.ones(len(y)))
-            for b, term in zip(estimates, terms, strict=True)
-            if name in term
-        )
-        for name in factors
-    }
+    elasticities = {name: np.zeros(len(y)) for name in factors}
+    for coefficient, term in zip(estimates, terms, strict=True):
+        for place, name in enumerate(term):
+            elasticities[name] += coefficient * (factors[term[1 - place]] if term[1:] else 1)
     result = Result(
         method="production",
         nobs=len(now) if method == "wlp" else len(rows),

@@ -129,18 +129,18 @@ def acf(plants: Plants) -> Found:
         if abs(found.fun).max() < 1e-10 and not any(abs(found.x - root).max() < 1e-5 for root in roots):
             roots.append(found.x)
 
-    # The moments often have a spurious root too (Kim, Luo and Su 2019). Further lags tell the roots apart.
-    has_two = np.isin(now - 1, now)[:, None]
-    further = np.column_stack([plants.state[now - 1], plants.proxy[now - 1], plants.free[now - 2] * has_two])
+    # The moments often have a spurious root too, at which "productivity" is the wage shock. At the true one
+    # productivity moves with the proxy, and the elasticities are sensible.
+    basis = _polynomial(np.column_stack([plants.state, plants.proxy]), 2)
 
-    def misfit(beta: Array) -> float:
-        shocks = innovation(beta)
-        sums = plants.by_unit(np.column_stack([z, further - further.mean(axis=0)]) * shocks[:, None], are_lagged=True)
-        return float(sums.sum(axis=0) @ np.linalg.lstsq(sums, np.ones(len(sums)), rcond=None)[0])
+    def misfit(beta: Array) -> tuple[int, float]:
+        omega, elasticities = phi - x @ beta, beta[: free + state]
+        unexplained = np.var(omega - basis @ (basis.T @ omega)) / np.var(omega)
+        return int(((elasticities <= 0) | (elasticities >= 1)).sum()), float(unexplained)
 
     roots.sort(key=misfit)
     beta = roots[0] if roots else min(tried, key=lambda found: float(found.fun @ found.fun)).x
-    notes = [f"The moments have {len(roots)} roots, listed in the details. The first best meets further lags' moments."]
+    notes = [f"The moments have {len(roots)} roots, listed in the details. The first is taken."]
     if not roots:
         notes = ["The moments have no root near any start. These values only come closest, and are no estimate."]
     size = len(beta)

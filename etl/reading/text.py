@@ -44,7 +44,7 @@ def _first_record(lines: Sequence[str], delimiter: str) -> tuple[list[str], int]
 class Text(Layout):
     """The header is the first line that has the needed columns, under any usual delimiter.
 
-    Tab-separated files with `loose_quotes` have PatentsView's and Orbis's dialects. Under a bare header, quotes are ordinary
+    Tab-separated files with `loose_quotes` are PatentsView's or Orbis's. Under a bare header, quotes are ordinary
     characters. Under a quoted one they wrap text, and one inside it may be doubled, follow a backslash or stand alone.
     """
 

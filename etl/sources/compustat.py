@@ -37,11 +37,13 @@ def load(batch: Batch) -> None:
         other = f"not list_contains({list(kept)}, upper({column}))"
         rows = batch.set_aside(rows, other, f"a duplicate format: {column} is not {' or '.join(kept)}")
     rows = batch.view(f"""
-        select *, {padded("gvkey::varchar", 6)} as firm_id, coalesce(fyear, {accounting_year("datadate")}) as year from {rows}
+        select *, {padded("gvkey::varchar", 6)} as firm_id, coalesce(fyear,
+            {accounting_year("datadate")}) as year from {rows}
     """)
     rows = batch.unique(rows, ["firm_id", "year", "datadate", "popsrc", "datafmt"])
     rows = batch.table(f"""
-        select *, row_number() over (partition by firm_id, year order by datadate desc, popsrc, datafmt desc) > 1 as is_earlier
+        select *, row_number() over (partition by firm_id, year order by datadate desc, popsrc,
+            datafmt desc) > 1 as is_earlier
         from {rows}
     """)
     rows = batch.set_aside(rows, "is_earlier", "the firm has a later closing date in that fiscal year")

@@ -59,7 +59,10 @@ def _flows(batch: Batch, rows: str) -> None:
     rows = batch.set_aside(rows, f"unit <> '{unit}'", "another unit")
 
     def is_product(code: str) -> str:
-        return f"(regexp_full_match({code}, '{_PRODUCT}') and (not regexp_full_match({code}, '{_ACCOUNTS}') or {code} in ('D35', 'P85')))"
+        return (
+            f"(regexp_full_match({code}, '{_PRODUCT}') and (not regexp_full_match({code}, '{_ACCOUNTS}') or {code} "
+            "in ('D35', 'P85')))"
+        )
 
     wanted = f"{is_product('supplier')} and ({is_product('customer')} or customer = 'TU')"
     rows = batch.set_aside(rows, f"not ({wanted})", "a total, value added or final use")
@@ -69,7 +72,8 @@ def _flows(batch: Batch, rows: str) -> None:
     batch.write("io_flow", flows, is_grouped=True)
     batch.write(
         "io_industry",
-        f"""select io_table, supplier as industry, 'eurostat' as scheme, max(value) filter (customer = 'TU') as output_m,
+        f"""select io_table, supplier as industry, 'eurostat' as scheme,
+        max(value) filter (customer = 'TU') as output_m,
         {"'EUR'" if unit == "MIO_EUR" else "null::varchar"} as currency from {rows} group by all""",
         is_grouped=True,
     )
@@ -101,7 +105,8 @@ def _prices(batch: Batch, rows: str) -> None:
     rows = batch.set_aside(rows, r"not regexp_full_match(unit, 'I\d\d')", "not an index")
     rows = batch.set_aside(rows, r"not regexp_full_match(activity, 'C|[B-E]\d{2,4}')", "a group of industries")
     rows = batch.table(f"""
-        select *, unit <> first_value(unit) over (partition by country, activity order by years desc, unit desc) as is_other
+        select *, unit <> first_value(unit) over (partition by country, activity order by years desc,
+            unit desc) as is_other
         from (select *, count(*) over (partition by country, activity, unit) as years from {rows})
     """)
     rows = batch.set_aside(rows, "is_other", "another base year has a series at least as long")

@@ -57,12 +57,13 @@ def simulate(
     truth: Mapping[str, float] = TRUTH,
 ) -> World:
     shape = (len(countries), len(sectors), firms, len(YEARS))
-    interests = rng.dirichlet(np.full(CLASSES, 0.15), (len(sectors), 1)) + rng.random(
-        (len(sectors), 1, 1)
-    ) * rng.dirichlet(np.full(CLASSES, 0.1), (len(sectors), PATENTERS_IN_SECTOR))
+    # A firm's interests mix its sector's, its own and its division's. Divisions differ in how much they share.
+    division = np.unique([sector[:2] for sector in sectors], return_inverse=True)[1]
+    sizes = (len(sectors), 1), (len(sectors), PATENTERS_IN_SECTOR), (division.max() + 1, 1)
+    of_sector, of_firm, of_division = (rng.dirichlet(np.full(CLASSES, 0.1), size) for size in sizes)
+    interests = of_sector + 0.5 * of_firm + (division % 3)[:, None, None] ** 2 * of_division[division]
     patents = rng.poisson(120 * interests) + (rng.random(interests.shape) < 0.05)
     rd = rng.lognormal(3, 1, (len(sectors), PATENTERS_IN_SECTOR)).round(3)
-    division = np.array([sector[:2] for sector in sectors])
     closeness, is_own = _closeness(patents, rd) * (division[:, None] == division), np.eye(len(sectors))
 
     # One firm in five is large and open to foreign owners, whose interest in each country's sector wanders.
@@ -74,17 +75,17 @@ def simulate(
     age = np.arange(len(YEARS))
     is_active = (age >= rng.integers(-20, 4, (*shape[:3], 1))) & (age < rng.integers(7, 30, (*shape[:3], 1)))
 
-    omega = _autoregression(rng, shape, 0.6, 0.1)
+    omega = _autoregression(rng, shape, 0.6, 0.06)
     capital = 13.5 + 1.5 * is_open + rng.normal(0, 0.5, (*shape[:2], 1, 1)) + _autoregression(rng, shape, 0.95, 0.7)
     labour = 4.2 + 0.7 * capital + omega + _autoregression(rng, shape, 0.8, 0.25)
     materials = 3.5 + 0.8 * capital + 2 * omega
     shocks = (
         rng.normal(0, 0.02, (1, shape[1], 1, shape[3])) + rng.normal(0, 0.02, (shape[0], 1, 1, shape[3])) + 0.01 * age
     )
-    noise = rng.standard_normal(shape) * rng.uniform(0.02, 0.15, (*shape[:3], 1))
+    noise = rng.standard_normal(shape) * rng.uniform(0.02, 0.12, (*shape[:3], 1))
     value_added = 1.8 + LABOUR * labour + CAPITAL * capital + omega + shocks + noise
     growth = rng.normal(0.02, 0.02, (len(countries), len(set(division)), len(YEARS)))
-    prices = np.exp(growth.cumsum(axis=2))[:, np.unique(division, return_inverse=True)[1], None]
+    prices = np.exp(growth.cumsum(axis=2))[:, division, None]
 
     measures = {name: np.zeros((*shape[:2], shape[3])) for name in TRUTH}
     revenue, spillover = np.zeros(shape), np.zeros(shape)

@@ -108,7 +108,6 @@ def test_intervals_cover_the_truth(method):
     fits = [fit(method, seed) for seed in range(500)]
     estimates, errors = np.array([f.coefficients for f in fits]), np.array([f.std_errors for f in fits])
     coverage = (abs(estimates - TRUTH) < 1.96 * errors).mean(axis=0)
-    print(method, coverage)
     assert coverage == pytest.approx([0.95, 0.95], abs=0.025)
     assert estimates.mean(axis=0) == pytest.approx(TRUTH, abs=0.015)
 

@@ -400,7 +400,8 @@ PATSTAT = {
 3,"Firm A Inc.","  ",55,"FIRM A"
 4,"Other","US",0,"""
     + '""',
-    "tls207_part01": "person_id,appln_id,applt_seq_nr,invt_seq_nr\n1,1,0,1\n2,1,1,0\n3,2,1,0\n4,2,2,1\n0,2,3,0\n0,4,1,0",
+    "tls207_part01": "person_id,appln_id,applt_seq_nr,invt_seq_nr\n"
+    "1,1,0,1\n2,1,1,0\n3,2,1,0\n4,2,2,1\n0,2,3,0\n0,4,1,0",
     "tls209_part01": 'appln_id,ipc_class_symbol,ipc_position\n1,"A01B   1/00","L"\n1,"B64C  27/08","F"',
     "tls224_part01": 'appln_id,cpc_class_symbol\n1,"A01B   1/00"\n1,"B64C  27/08"\n1,"B64C  39/02"',
 }

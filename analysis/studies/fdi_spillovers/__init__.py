@@ -1,4 +1,4 @@
-"""Fons-Rosen and others (2017): does foreign investment raise the productivity of domestic firms close in technology?"""
+"""Fons-Rosen and others (2017): does foreign investment help the domestic firms that are close in technology?"""
 
 import re
 
@@ -33,6 +33,10 @@ _NEEDS = {
     "table_a2": "official totals by size",
     "placebo": "the preferred model with all three measures",
 }
+
+
+def model_name(table: str, heading: str) -> str:
+    return f"{table}/{re.sub('[^a-z0-9]+', '_', heading.lower()).strip('_')}"
 
 
 def compute(data: sample.Sample, options: Options) -> Findings:
@@ -81,7 +85,7 @@ def compute(data: sample.Sample, options: Options) -> Findings:
         *([f"Not made: {absent}."] * bool(absent)),
     ]
     models = {
-        f"{name}/{re.sub('[^a-z0-9]+', '_', heading.lower()).strip('_')}": regression.model
+        model_name(name, heading): regression.model
         for name, columns in fits.items()
         for heading, regression in columns.items()
     }

@@ -39,7 +39,8 @@ def table(regressions: Regressions) -> Table:
         align="llr",
         groups=[("", 2), ("This dataset", 2), ("Paper", 2)],
         notes=[
-            "Standardised, except for Table 6. The paper has 322,698 firm-years from six European countries, 1999 to 2008."
+            "Standardised, except for Table 6. The paper has 322,698 firm-years from six European countries, "
+            "1999 to 2008."
         ],
     )
 
@@ -55,6 +56,6 @@ def reading(regressions: Regressions, options: Options) -> list[str]:
         ratio = (gls.std_errors / ols.std_errors).mean()
         notes.append(
             f"Its GLS errors are {ratio:.2f} times those of OLS. The weights come from each firm's own few residuals, "
-            "which makes GLS errors too small, above all in Table 6. Set gls=false for errors that can be trusted."
+            "which makes GLS errors too small, above all in Table 6. The option gls=false gives OLS throughout."
         )
     return notes

@@ -42,7 +42,7 @@ _TITLES = {
     ),
     "table_6_ols": (
         "Table 6 by OLS",
-        "With one or two differences for each firm, GLS errors are far too small. These are not.",
+        "With one or two differences for each firm, GLS errors are far too small.",
     ),
     "extensions": (
         "Further models",
@@ -115,7 +115,8 @@ def table(name: str, columns: Mapping[str, Regression]) -> Table:
         }
     scale = "Coefficients are for one standard deviation of the regressor, times 100. " if is_standardised else ""
     notes = [
-        f"{about} Domestic firms. {scale}Errors are clustered by country and sector, with reghdfe's factor G/(G-1) (N-1)/(N-K).",
+        f"{about} Domestic firms. {scale}Errors are clustered by country and sector, with reghdfe's factor "
+        "G/(G-1) (N-1)/(N-K).",
         base.notes[0],
         *(
             f"{', '.join(same.index)}: {reason[0].upper()}{reason[1:]}"

@@ -61,11 +61,11 @@ def distribution(sample: Sample) -> Figure | None:
         ("A. All pairs", values.max()),
         ("B. Up to the 99th percentile", values.quantile(0.99) or values.max()),
     ):
-        edges = np.linspace(0, top, 26)
+        edges = np.linspace(0, top, int(np.clip(np.sqrt(len(values)) / 2, 5, 25)) + 1)
         rows = [
             {"intensity": name, "closeness": middle, "share": count / len(group)}
             for name, group in values.groupby(intensity)
-            for middle, count in zip(edges[1:] - top / 50, np.histogram(group, edges)[0], strict=True)
+            for middle, count in zip(edges[1:] - edges[1] / 2, np.histogram(group, edges)[0], strict=True)
         ]
         scale: Any = {"domain": order}
         panels.append(
@@ -162,8 +162,9 @@ def prediction(rates: pd.DataFrame) -> Figure | None:
         points.transform_regression("predicted", "actual").mark_line(color=COLOURS[1], strokeWidth=1.5),
     ).properties(width=480, height=340)
     caption = (
-        f"Each point is a country and sector; the outer 5% are not drawn. Table 2, column 4 with its fixed effects explains "
-        f"{shares['predicted']:.1%} of the variation, and its measures alone {shares['by_measures']:.1%}."
+        "Each point is a country and sector; the outer 5% are not drawn. Table 2, column 4 with its fixed "
+        f"effects explains {shares['predicted']:.1%} of the variation, and its measures alone "
+        f"{shares['by_measures']:.1%}."
     )
     return Figure.of("figure_4", "Figure 4. Actual and predicted productivity growth", chart, caption)
 

@@ -24,7 +24,7 @@ def _scenarios(given: Any) -> Any:
         return given
     named = [part.rpartition(":") for part in given.split(";") if part.strip()]
     return {
-        name.strip() or changes.strip(): dict(map(str.strip, pair.partition("=")[::2]) for pair in changes.split(","))
+        name.strip() or changes.strip(): dict(pair.replace(" ", "").partition("=")[::2] for pair in changes.split(","))
         for name, _, changes in named
     }
 
@@ -50,7 +50,7 @@ class Options(StudyOptions):
     fdi_change: Change = 0.1
     """The rise in foreign ownership in Table 7, as a fraction."""
     scenarios: Annotated[dict[str, dict[str, Change]] | None, BeforeValidator(_scenarios)] = None
-    """Further rows of Table 7: changes by the start of a sector's code, as in 'metals:24=0.1,25=0.2;cars:FRA/29=0.3'."""
+    """Further rows of Table 7: changes by the start of sectors' codes, like 'metals:24=0.1,25=0.2;cars:FRA/29=0.3'."""
     placebos: NonNegativeInt = 499
     """Permutations of the closeness matrix."""
     seed: NonNegativeInt = 2017

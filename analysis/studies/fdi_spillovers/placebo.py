@@ -96,8 +96,9 @@ class Placebo:
             records=records_of(frame.rename_axis("term").reset_index()),
             groups=[("", 1), ("True matrix", 2), (f"{len(drawn):,} placebos", 4)],
             notes=[
-                "Table 2, column 5, not standardised, with its weights held fixed. Sectors change places within their division. "
-                "p is the share of matrices, the true one included, whose t-value is at least the true one's."
+                "Table 2, column 5, not standardised, with its weights held fixed. Sectors change places "
+                "within their division. p is the share of matrices, the true one included, whose t-value is at "
+                "least the true one's."
             ],
         )
 

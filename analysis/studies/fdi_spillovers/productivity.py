@@ -87,7 +87,8 @@ def estimate(firms: pd.DataFrame, options: Options) -> Productivity:
     table = pd.DataFrame(cells, columns=["country", "division", "rows", "labour", "capital", "problem"])
     failed = table.dropna(subset="problem")
     note = (
-        f"{len(failed)} of {len(table)} production functions are unusable, and their {failed.rows.sum():,} firm-years have "
-        f"no productivity: {listing(failed.country + ' ' + failed.division)}. The table 'production' says why."
+        f"{len(failed)} of {len(table)} production functions are unusable, and their {failed.rows.sum():,} "
+        f"firm-years have no productivity: {listing(failed.country + ' ' + failed.division)}. The table "
+        "'production' says why."
     )
     return Productivity(firms, table, models, [note] if len(failed) else [])

@@ -100,9 +100,15 @@ def _check_io_table(con: Connection) -> None:
 
 def _why_empty(attrition: pd.DataFrame) -> str:
     if not attrition.removed.sum():
-        return "It has no firms. Load accounts and owners (`spillhouse load orbis`, or the tables firm, firm_year and ownership), and check --dataset."
+        return (
+            "It has no firms. Load accounts and owners (`spillhouse load orbis`, or the tables firm, firm_year and "
+            "ownership), and check --dataset."
+        )
     worst = attrition.loc[attrition.removed.idxmax()]
-    return f"No firm-year passes the sample rules. Most ({worst.removed:,}) fail this one: {worst.rule}. See the view sample_attrition."
+    return (
+        f"No firm-year passes the sample rules. Most ({worst.removed:,}) fail this one: {worst.rule}. See the view "
+        "sample_attrition."
+    )
 
 
 def _neighbours(con: Connection) -> pd.DataFrame:
@@ -125,7 +131,8 @@ def _neighbours(con: Connection) -> pd.DataFrame:
 def _describe(firms: pd.DataFrame, cells: pd.DataFrame, attrition: pd.DataFrame) -> list[str]:
     if firms.empty:
         return [
-            f"There are no regressions, only closeness. {_why_empty(attrition) if attrition.removed.sum() else 'No firm has accounts.'}"
+            "There are no regressions, only closeness. "
+            f"{_why_empty(attrition) if attrition.removed.sum() else 'No firm has accounts.'}"
         ]
     countries = firms.country.nunique()
     notes = [

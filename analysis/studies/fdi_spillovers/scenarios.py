@@ -74,9 +74,9 @@ def table(sample: Sample, regression: Regression, levels: pd.DataFrame, options:
         rows=[[name, *(number(value, 2) for value in values)] for name, *values in frame.itertuples(index=False)],
         records=records_of(frame),
         notes=[
-            "Per cent changes in revenue productivity by Table 2, column 4, averaged over its firm-years. As in the paper, "
-            "input-output links are held fixed. Connected sectors are above the median of equation 19. The mean rise, in "
-            "points, shows how far the scenarios differ in size.",
+            "Per cent changes in revenue productivity by Table 2, column 4, averaged over its firm-years. As "
+            "in the paper, input-output links are held fixed. Connected sectors are above the median of "
+            "equation 19. The mean rise, in points, shows how far the scenarios differ in size.",
             *([f"There is no prediction. {model}"] if isinstance(model, str) else []),
         ],
     )

@@ -167,8 +167,8 @@ def _incomplete_pairs(citations: dict[str, NDArray[np.float32]], region: Codes, 
         return []
     causes = listing(f"{found.sum():,} lack {name}" for name, found in lacks.items() if found.any())
     return [
-        f"The models leave out {total:,} of the {paired.sum():,} first pairs, for a missing regressor of a citing patent "
-        f"({causes}). The weights do not correct for that; the option controls can leave a control out."
+        f"The models leave out {total:,} of the {paired.sum():,} first pairs, for a missing regressor of a "
+        f"citing patent ({causes}). The weights do not correct for that; the option controls can leave a control out."
     ]
 
 

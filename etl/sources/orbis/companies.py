@@ -153,11 +153,20 @@ def merged_accounts(batch: Batch, queries: Sequence[str]) -> list[str]:
     """A query for the exports' statements, if there are any. Files may split one's items, or repeat them."""
     if not queries:
         return []
+    # A file without a consolidation code, or with no money in it, joins the firm's only other statement.
+    shared = ", ".join(
+        f"coalesce({c}, case when min({c}) over same = max({c}) over same and {applies} then min({c}) over same "
+        f"end) as {c}"
+        for c, applies in (("consolidation", "true"), ("currency", "item = 'employees'"))
+    )
+    every = (
+        f"select * replace ({shared}) from ({' union all '.join(queries)}) window same as (partition by firm_id, year)"
+    )
     values = batch.table(f"""
         select firm_id, year, consolidation, currency, item, round(arg_min(value, (step, _file, _row)), 6) as value,
             max(value) - min(value) > max(step) as is_contested, min(value) as low, max(value) as high,
             max(_file) as _file, arg_max(_row, (_file, _row)) as _row
-        from ({" union all ".join(queries)}) group by firm_id, year, consolidation, currency, item
+        from ({every}) group by firm_id, year, consolidation, currency, item
     """)
     complaint = (
         "{firm_id} has {item} of both {low:,.0f} and {high:,.0f} for {year}. If the exports are of different dates, "

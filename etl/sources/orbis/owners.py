@@ -144,7 +144,8 @@ def write(batch: Batch, queries: Sequence[str], entities: str | None) -> None:
     batch.con.execute("create temp table _countries (owner_country varchar, iso3 varchar)")
     insert(batch.con, "_countries", [{"owner_country": code, "iso3": iso3(code)} for (code,) in codes])
     known = (
-        f"select owner_id, arg_min(owner_name, _row) as name, arg_min(country, _row) as country from {entities} group by 1"
+        f"select owner_id, arg_min(owner_name, _row) as name, arg_min(country, _row) as country from {entities} "
+        "group by 1"
         if entities
         else "select null::varchar as owner_id, null::varchar as name, null::varchar as country where false"
     )

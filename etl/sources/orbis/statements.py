@@ -33,7 +33,8 @@ def dated(batch: Batch, rows: str, field: str) -> str:
     date = spec.value(field, spec.parsed(field, batch.options))
     rows = batch.view(f"""
         select *, case when length({field}) > 4 then {date} end as closing_date,
-            coalesce({accounting_year("closing_date")}, try_cast(regexp_extract({field}, '^[12]\\d{{3}}$') as integer)) as year
+            coalesce({accounting_year("closing_date")}, try_cast(regexp_extract({field},
+                '^[12]\\d{{3}}$') as integer)) as year
         from {rows}
     """)
     complaint = f"{{{field}!r}} is neither a year nor a date like 20071231. Correct it, or add --date-format."
@@ -86,7 +87,8 @@ def one_a_year(batch: Batch, queries: Sequence[str]) -> str:
                 partition by firm_id, year order by kind, revenue desc nulls last, {filled} desc, _file, _row
             ) > 1 as is_repeat
         from (
-            select *, case when upper(consolidation[1]) = '{preferred}' then 1 when upper(consolidation[1]) in ('C', 'U')
+            select *, case when upper(consolidation[1]) = '{preferred}' then 1 when upper(consolidation[1]) in
+                ('C', 'U')
                 then 2 else 3 end as kind
             from ({" union all by name ".join(queries)})
         )
