@@ -11,8 +11,10 @@ if TYPE_CHECKING:
     from analysis.estimators.cointegration_tests import engle_granger, kao, pedroni
     from analysis.estimators.cox import cox
     from analysis.estimators.fixed_effects import fixed_effects
+    from analysis.estimators.latent_poisson import latent_poisson
     from analysis.estimators.paired_durations import paired_duration
     from analysis.estimators.production import production
+    from analysis.estimators.pvar import pvar
     from analysis.estimators.random_coefficients import swamy
     from analysis.estimators.result import EstimationError, Result
     from analysis.estimators.static import between, pooled, within
@@ -23,7 +25,7 @@ if TYPE_CHECKING:
     from analysis.studies.run import Run
     from spillhouse._client import Warehouse, connect
     from spillhouse._project import build
-    from spillhouse._studies import fdi_spillovers, home_bias, rd_spillovers
+    from spillhouse._studies import fdi_spillovers, home_bias, leaders_followers, rd_spillovers
     from warehouse.errors import SpillhouseError
     from warehouse.loads import Load
 
@@ -34,6 +36,8 @@ _HOMES = {
     "analysis.estimators.paired_durations": ("paired_duration",),
     "analysis.estimators.fixed_effects": ("fixed_effects",),
     "analysis.estimators.production": ("production",),
+    "analysis.estimators.latent_poisson": ("latent_poisson",),
+    "analysis.estimators.pvar": ("pvar",),
     "analysis.estimators.random_coefficients": ("swamy",),
     "analysis.estimators.result": ("EstimationError", "Result"),
     "analysis.estimators.static": ("between", "pooled", "within"),
@@ -44,7 +48,7 @@ _HOMES = {
     "analysis.studies.run": ("Run",),
     "spillhouse._client": ("Warehouse", "connect"),
     "spillhouse._project": ("build",),
-    "spillhouse._studies": ("fdi_spillovers", "home_bias", "rd_spillovers"),
+    "spillhouse._studies": ("fdi_spillovers", "home_bias", "leaders_followers", "rd_spillovers"),
     "warehouse.errors": ("SpillhouseError",),
     "warehouse.loads": ("Load",),
 }
@@ -70,10 +74,13 @@ __all__ = [
     "fmols",
     "home_bias",
     "kao",
+    "latent_poisson",
+    "leaders_followers",
     "paired_duration",
     "pedroni",
     "pooled",
     "production",
+    "pvar",
     "rd_spillovers",
     "regression_table",
     "swamy",

@@ -68,3 +68,26 @@ def fdi_spillovers(
     """Run and store Fons-Rosen and others (2017) on the dataset's firms and `fdi_spillover`."""
     options = dict(locals())
     return options.pop("warehouse").run("fdi-spillovers", **options)
+
+
+def leaders_followers(
+    warehouse: Warehouse,
+    *,
+    industries: Sequence[str] = (),
+    min_firms: int = 5,
+    terms: Sequence[str] = ("initial", "lag", "rd", "rd_squared", "intra", "inter"),
+    start: Literal["zero", "stationary"] = "zero",
+    joint: bool = True,
+    draws: int = 50,
+    iterations: int = 5,
+    definitions: Sequence[str] = ("1a", "1b", "1c", "2a", "2b", "2c", "3a", "3b", "3c"),
+    effects: Sequence[Literal["random", "fixed"]] = ("random", "fixed"),
+    leader_lags: int = 1,
+    unit_diagonals: bool = False,
+    paper_levels: bool = False,
+    horizon: int = 10,
+    seed: int = 2010,
+) -> Run:
+    """Run and store Blazsek and Escribano's study on the dataset's `firm_innovation`."""
+    options = dict(locals())
+    return options.pop("warehouse").run("leaders-followers", **options)

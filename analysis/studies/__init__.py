@@ -12,6 +12,7 @@ STUDIES = {
     "rd-spillovers": "International R&D spillovers (Gumprecht, Gumprecht and Müller 2003)",
     "home-bias": "Home bias in the speed of patent citations (Griffith, Lee and Van Reenen 2007)",
     "fdi-spillovers": "Foreign investment and domestic productivity (Fons-Rosen and others 2017)",
+    "leaders-followers": "Innovation leaders, followers and market value (Blazsek and Escribano)",
 }
 
 

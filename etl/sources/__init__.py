@@ -26,6 +26,8 @@ SOURCES = {
     "kpss": Source("Patent values of Kogan and others", "KPSS_*.csv and Match_patent_*.csv, or their zips"),
     "orbis": Source("Orbis and Amadeus", "web exports, Historical flat files or WRDS tables, with BvD ID numbers"),
     "compustat": Source("Compustat annual fundamentals", "a file with gvkey and datadate or fyear"),
+    "crsp": Source("CRSP monthly stocks, delistings and the Compustat link", "files with permno, or gvkey and lpermno"),
+    "market": Source("Market returns and the CPI", "CRSP's index file, FRED's CPI, or a yearly table of both"),
     "bea": Source("US input-output use tables", "BEA's workbooks, detail or summary"),
     "eurostat": Source("Eurostat input-output tables, producer prices and exchange rates", "files in long form"),
     "concordance": Source("Industry concordances", "files whose columns name two schemes, as sic1987 and naics2002"),

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 import typer
 
 import spillhouse
-from spillhouse.cli.common import Dataset, Db, Decimal, Encoding, Sheet, new_app, warn
+from spillhouse.cli.common import Dataset, Db, Decimal, Encoding, Sheet, new_app, pairs, warn
 from warehouse.errors import SpillhouseError
 
 if TYPE_CHECKING:
@@ -65,7 +65,9 @@ def _estimate(
 
     if (data is None) == (sql is None):
         raise SpillhouseError("Give the data with either --data FILE or --sql QUERY.")
-    for option in set(_LISTS) & set(options):
+    if "at" in options:
+        options["at"] = _numbers("--at", options["at"])
+    for option in {*_LISTS, *(["y"] if name == "pvar" else [])} & set(options):
         options[option] = [column.strip() for column in options[option].split(",") if column.strip()]
     frame = (
         _query(sql, db, dataset)
@@ -92,6 +94,13 @@ def _estimate(
             print(f"\n{frame_table(title, detail)}", end="")
     if not result.converged:
         warn("Warning: the fit did not converge.")
+
+
+def _numbers(option: str, text: str | None) -> dict[str, float] | None:
+    try:
+        return {name: float(value) for name, value in pairs(option, text.split(",")).items()} if text else None
+    except ValueError:
+        raise SpillhouseError(f"{option} takes numbers, as in rho=0.8,sigma=0.15.") from None
 
 
 def _file(path: str, options: dict[str, Any], **reading: Any) -> "pd.DataFrame":
@@ -301,3 +310,38 @@ def fixed_effects(
     small_sample: Annotated[Literal["reghdfe", "none"], typer.Option(help="The variance's factor.")] = "reghdfe",
 ) -> None:
     """OLS with any number of fixed effects, as Stata's reghdfe does it."""
+
+
+@estimator
+def latent_poisson(
+    time: Time,
+    y: Annotated[str, _column("The counts.")],
+    unit: Annotated[str | None, _column("The unit, if several series share the factor.")] = None,
+    x: X = "",
+    start: Annotated[Literal["zero", "stationary"], typer.Option(help="How the factor starts.")] = "zero",
+    lag: Annotated[bool, typer.Option("--lag", help="Let the regressors' part depend on its own lag.")] = False,
+    draws: Annotated[int, typer.Option(help="Draws of the importance sampler.")] = 1000,
+    iterations: Annotated[int, typer.Option(help="Its rounds of fitting.")] = 5,
+    seed: Annotated[int, typer.Option(help="Its seed.")] = 2010,
+    at: Annotated[
+        str | None, typer.Option(metavar="TERM=VALUE,...", help="Evaluate at these, without fitting.")
+    ] = None,
+) -> None:
+    """Poisson counts with a latent autoregressive factor."""
+
+
+@estimator
+def pvar(
+    unit: Unit,
+    time: Time,
+    y: Annotated[str, typer.Option(metavar="COLUMNS", help="The variables, comma-separated.")],
+    x: Annotated[str, typer.Option(metavar="COLUMNS", help="Exogenous regressors.")] = "",
+    effects: Annotated[Literal["random", "fixed", "within"], typer.Option(help="within is least squares.")] = "random",
+    time_effects: Annotated[bool, typer.Option("--time-effects", help="First remove each period's mean.")] = False,
+    constant: Annotated[bool, typer.Option(help="Give the effects a mean.")] = True,
+    correlated_start: Annotated[
+        bool, typer.Option("--correlated-start", help="Let random effects covary with the first observation.")
+    ] = False,
+    unit_diagonals: Annotated[bool, typer.Option("--unit-diagonals", help="Fix the Cholesky diagonals at 1.")] = False,
+) -> None:
+    """A panel VAR(1) by quasi maximum likelihood."""

@@ -13,7 +13,17 @@ from typing import Literal
 
 from warehouse.errors import unknown
 
-FILES = ("countries.toml", "patents.toml", "citations.toml", "firms.toml", "sectors.toml", "fdi.toml", "meta.toml")
+FILES = (
+    "countries.toml",
+    "patents.toml",
+    "citations.toml",
+    "firms.toml",
+    "sectors.toml",
+    "fdi.toml",
+    "markets.toml",
+    "leaders.toml",
+    "meta.toml",
+)
 
 SQL_TYPES = {
     "text": "varchar",

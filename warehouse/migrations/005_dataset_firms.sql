@@ -5,6 +5,7 @@ create table firm (
     sector varchar,
     sic varchar,
     naics varchar,
+    industry varchar,
     owner_type varchar,
     load_id integer
 );
@@ -29,6 +30,12 @@ create table firm_year (
     real_materials double,
     real_capital double,
     patents double,
+    corrected_citations double,
+    self_flow double,
+    intra_flow double,
+    inter_flow double,
+    real_rd_m double,
+    stock_return double,
     foreign_share double,
     currency varchar,
     filing_currency varchar,

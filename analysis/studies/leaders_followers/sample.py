@@ -1,0 +1,134 @@
+"""Reads the panel, the leaders, and the summaries of the patent data."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from analysis.studies.leaders_followers.options import INDUSTRIES, NO_INDUSTRY, Options
+from warehouse.errors import SpillhouseError, counted, listing, unknown
+from warehouse.sql import Connection, scalar
+
+_NEEDS = {"rd": "real_rd_m", "rd_squared": "real_rd_m", "intra": "intra_flow", "inter": "inter_flow"}
+_WITHOUT_COUNTS = """
+    select coalesce(name, firm_id) from firm semi join (from firm_industry where industry is not null) using (firm_id)
+    anti join _panel using (firm_id) order by 1
+"""
+
+
+@dataclass(frozen=True)
+class Sample:
+    """`panel` has the studied firms in the period, in order of firm and year. `terms` are those available."""
+
+    industries: list[str]
+    panel: pd.DataFrame
+    names: dict[str, str]
+    terms: list[str]
+    ranks: pd.DataFrame
+    leaders: pd.DataFrame
+    concentration: pd.DataFrame
+    flows: pd.DataFrame
+    grant_lags: pd.DataFrame
+    citation_lags: pd.DataFrame
+    citations: pd.DataFrame
+    notes: list[str]
+
+
+def read(con: Connection, options: Options) -> Sample:
+    def frame(query: str) -> pd.DataFrame:
+        return con.sql(query).df()
+
+    con.execute("create temp table _panel as select * from firm_innovation where is_in_period")
+    industries, notes = _industries(con, options)
+    query = "select * from _panel where coalesce(list_contains(?, industry), ?) order by firm_id, year"
+    panel = con.execute(query, [industries, options.unclassified]).df().fillna({"industry": NO_INDUSTRY})
+    if (panel.patents % 1 > 0).any():
+        firm = panel.firm_id[panel.patents % 1 > 0].iloc[0]
+        raise SpillhouseError(
+            f"Firm {firm} has a fractional number of patents in a year. The Poisson model needs whole counts."
+        )
+    named = scalar(con, "select named_leaders from innovation_setting") or ""
+    for firm in filter(None, named.replace(" ", "").split(",")):
+        if not scalar(con, "select 1 from _panel where firm_id = ? and industry is not null limit 1", firm):
+            raise SpillhouseError(
+                f"named_leaders has '{firm}', which is no firm with an industry and patent counts. Use its firm_id."
+            )
+    terms = _terms(panel, options)
+    notes.insert(
+        0,
+        f"{counted(panel.firm_id.nunique(), 'firm')} in {listing(industries, 20)}, {panel.year.min()} to "
+        f"{panel.year.max()}.",
+    )
+    if idle := con.sql(_WITHOUT_COUNTS).fetchall():
+        notes.append(f"No patent count in the period for {counted(len(idle), 'firm')}: {listing(n for (n,) in idle)}.")
+    if absent := [term for term in options.terms if term not in terms]:
+        notes.append(f"Equation 15 leaves out {listing(absent)}, for want of R&D or citations.")
+    is_nominal = (
+        "select count(rd_spending) > 0 and count(real_rd_m) = 0 and (select count(cpi) from market_year) = 0 from "
+        "firm_year"
+    )
+    if terms and scalar(con, is_nominal):
+        notes.append("R&D is at current prices, as no CPI is loaded.")
+    if imputed := scalar(
+        con, "select count(*) from firm_return semi join _panel using (firm_id, year) where is_imputed"
+    ):
+        notes.append(f"{counted(imputed, 'yearly return')} rest on the setting missing_delisting_return.")
+    return Sample(
+        industries,
+        panel,
+        dict(
+            con.execute("select firm_id, coalesce(name, firm_id) from firm semi join _panel using (firm_id)").fetchall()
+        ),
+        terms,
+        frame("select * from innovation_rank order by industry, form, rank"),
+        frame("select * from industry_leader order by all"),
+        frame("select * from industry_concentration").set_index("industry").loc[industries],
+        frame("""
+            select broad_industry, is_high_tech, sum(patents) as patents, sum(self_flow) as self_flow,
+                sum(intra_flow) as intra_flow, sum(inter_flow) as inter_flow
+            from _panel join firm_industry using (firm_id)
+            where self_flow + intra_flow + inter_flow is not null and broad_industry is not null group by all
+                order by all
+        """),
+        frame("select * from grant_lag order by all"),
+        frame("select lag_years, sum(citations) as citations from citation_lag group by 1 order by 1"),
+        frame("""
+            select grant_year, coalesce(category, 'No category') as category, avg(citations_received) as received,
+                avg(coalesce(by_year_category, by_year)) as corrected
+            from corrected_citation where (select count(*) from citation) > 0 group by all order by all
+        """),
+        notes,
+    )
+
+
+def _industries(con: Connection, options: Options) -> tuple[list[str], list[str]]:
+    query = "select industry, count(distinct firm_id) filter (patents > 0) from _panel group by 1 order by 1"
+    sizes = dict(con.execute(query).fetchall())
+    if not sizes:
+        raise SpillhouseError(
+            "No firm has patent counts in the period. Load firm_year.patents or firm_patent_class, or patents "
+            "with their links to firms; and check --dataset, innovation_first_year and innovation_last_year."
+        )
+    outside = sizes.pop(None, 0)
+    for name in options.industries:
+        if name not in sizes:
+            raise unknown("industry with firms", name, sizes)
+    ordered = [name for name in INDUSTRIES if name in sizes] + [name for name in sizes if name not in INDUSTRIES]
+    chosen = list(dict.fromkeys(options.industries)) or [name for name in ordered if sizes[name] >= options.min_firms]
+    if not chosen:
+        raise SpillhouseError(
+            f"No industry has {options.min_firms} patenting firms (the option min_firms). Give firms a sic or "
+            "an industry, or set industry_scheme to hall_mairesse."
+        )
+    fate = "They have the count model only." if options.unclassified else "The option unclassified fits them too."
+    notes = [f"{counted(outside, 'patenting firm')} belong to no industry of the scheme. {fate}"] if outside else []
+    if not options.industries and (small := [f"{name} ({sizes[name]})" for name in ordered if name not in chosen]):
+        notes.append(f"Passed over, with fewer patenting firms than min_firms: {listing(small, 20)}.")
+    return chosen, notes
+
+
+def _terms(panel: pd.DataFrame, options: Options) -> list[str]:
+    """The citations enter times R&D. The initial count and the lag act only through a regressor that varies."""
+    has_rd = bool((panel.real_rd_m > 0).any())
+    present = [term for term in options.terms if term in _NEEDS and has_rd and (panel[_NEEDS[term]] > 0).any()]
+    has_lag = bool(present) and "lag" in options.terms
+    return [term for term in dict.fromkeys(options.terms) if term in present or (term not in _NEEDS and has_lag)]

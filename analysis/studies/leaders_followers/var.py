@@ -1,0 +1,129 @@
+"""The panel VAR-X of returns and the two components, for each industry and definition of leadership."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from analysis.estimators.pvar import pvar
+from analysis.estimators.result import Result
+from analysis.studies.leaders_followers.options import VARIABLES, Options
+from analysis.studies.leaders_followers.sample import Sample
+from analysis.studies.study import Model, attempt
+from warehouse.errors import listing
+
+_BAND_DRAWS = 1000
+
+
+@dataclass(frozen=True)
+class Fitted:
+    """One model for the `definitions` that name the same leaders."""
+
+    industry: str
+    effects: str
+    definitions: list[str]
+    model: Model
+
+
+def variables(sample: Sample, intensities: pd.DataFrame, options: Options) -> pd.DataFrame:
+    own = intensities[intensities.fit == "firm"]
+    own = own.assign(observable=own.log_observable + own.constant * (not options.paper_levels), latent=own.log_latent)
+    returns = sample.panel[["firm_id", "year"]].assign(ret=sample.panel.stock_return, market=sample.panel.market_return)
+    return own[["industry", "firm_id", "year", "observable", "latent"]].merge(returns, on=["firm_id", "year"])
+
+
+def with_leaders(
+    data: pd.DataFrame, leaders: pd.DataFrame, components: list[str], lags: int, *, centred: bool
+) -> pd.DataFrame:
+    """Equation 2's sums over this year's other leaders of their earlier components; NaN if a leader lacks one."""
+    values = data.set_index(["firm_id", "year"])[components]
+    values = values - values.groupby("firm_id").transform("mean") * centred
+    pairs = data[["firm_id", "year"]].merge(leaders.rename(columns={"firm_id": "leader"}), on="year")
+    for lag in range(1, lags + 1):
+        earlier = values.reindex(pd.MultiIndex.from_arrays([pairs.leader, pairs.year - lag])).set_axis(pairs.index)
+        earlier = earlier.mul(pairs.leader != pairs.firm_id, axis=0)
+        sums = earlier.groupby([pairs.firm_id, pairs.year])
+        sums = sums.sum().where(sums.count().eq(sums.size(), axis=0))
+        data = data.join(sums.add_prefix("leader_").add_suffix("" if lag == 1 else f"_{lag}"), on=["firm_id", "year"])
+    return data
+
+
+def _fit(data: pd.DataFrame, leaders: pd.DataFrame, effects: str, sample: Sample, options: Options) -> Model:
+    if leaders.empty:
+        return "No firm leads under this definition: it needs citations, or earlier years."
+    if absent := [sample.names[firm] for firm in leaders.firm_id.unique() if firm not in set(data.firm_id)]:
+        return f"The count model could not be fitted for the leader {listing(absent)}."
+    if data.ret.isna().all():
+        return "These firms have no stock returns."
+    varies = data.groupby("firm_id")[["observable", "latent"]].std().max() > 1e-9
+    components = list(varies.index[varies])
+    if not components:
+        return "Neither component varies over time in any firm."
+    frame = with_leaders(data, leaders, components, options.leader_lags, centred=not options.paper_levels)
+    candidates = ["market", *(name for name in frame.columns if name.startswith("leader_"))]
+    return attempt(
+        pvar,
+        frame,
+        unit="firm_id",
+        time="year",
+        y=["ret", *components],
+        x=[name for name in candidates if frame[name].std() > 1e-9],
+        effects=effects,
+        constant=not options.paper_levels,
+        unit_diagonals=options.unit_diagonals,
+    )
+
+
+def estimate(sample: Sample, intensities: pd.DataFrame, options: Options) -> list[Fitted]:
+    data, found = variables(sample, intensities, options), []
+    labels = sample.leaders.definition.astype(str) + sample.leaders.form
+    for industry in sample.industries:
+        groups: dict[tuple[tuple[int, str], ...], list[str]] = {}
+        for definition in dict.fromkeys(options.definitions):
+            own = sample.leaders[(sample.leaders.industry == industry) & (labels == definition)]
+            groups.setdefault(tuple(zip(own.year, own.firm_id, strict=True)), []).append(definition)
+        for effects in dict.fromkeys(options.effects):
+            for members, definitions in groups.items():
+                leaders = pd.DataFrame(members, columns=["year", "firm_id"])
+                found.append(
+                    Fitted(
+                        industry,
+                        effects,
+                        definitions,
+                        _fit(data[data.industry == industry], leaders, effects, sample, options),
+                    )
+                )
+    return found
+
+
+def responses(model: Result, options: Options) -> pd.DataFrame:
+    """Followers' responses to one standard deviation in a leader's own error, with 90% bands from the estimates' law.
+
+    The shock moves the leader by powers of ζ, and the followers through the leader's lags.
+    """
+    names, rng = model.options["y"], np.random.default_rng(options.seed)
+    values, vectors = np.linalg.eigh(model.covariance)
+    noise = rng.standard_normal((_BAND_DRAWS, len(values))) @ (vectors * np.sqrt(np.maximum(values, 0))).T
+    draws = pd.DataFrame(
+        model.coefficients.to_numpy() + np.vstack([np.zeros(len(values)), noise]), columns=model.coefficients.index
+    )
+
+    def matrix(label: str) -> np.ndarray:
+        columns = [label.format(row=row, column=column) for row in names for column in names]
+        return draws.reindex(columns=columns, fill_value=0.0).to_numpy().reshape(-1, len(names), len(names))
+
+    zeta = matrix("zeta[{row},{column}]")
+    lags = [
+        matrix("beta[{row},leader_{column}" + ("]" if lag == 1 else f"_{lag}]"))
+        for lag in range(1, options.leader_lags + 1)
+    ]
+    rows = []
+    for shock in (name for name in names if f"leader_{name}" in model.options["x"]):
+        size = np.sqrt(model.statistics[f"omega_e[{shock},{shock}]"])
+        leader = [np.broadcast_to(size * (np.array(names) == shock)[:, None], (len(draws), len(names), 1))]
+        for year in range(1, options.horizon + 1):
+            effect = np.sum([lag @ moved for lag, moved in zip(lags, leader[::-1], strict=False)], axis=0)[:, :, 0]
+            leader.append(zeta @ leader[-1])
+            for response, path in (("Return", effect[:, 0]), ("Log patenting", effect[:, 1:].sum(axis=1))):
+                rows.append((VARIABLES[shock], response, year, path[0], *np.quantile(path[1:], [0.05, 0.95])))
+    return pd.DataFrame(rows, columns=["shock", "response", "year", "estimate", "low", "high"])

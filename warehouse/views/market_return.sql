@@ -1,0 +1,20 @@
+with months as (
+    select
+        year,
+        case
+            when (select count(value_weighted_return) from market_month) = 0 then sp500_return
+            when (select count(sp500_return) from market_month) = 0 or market_index <> 'sp500' then value_weighted_return
+            else sp500_return
+        end as monthly
+    from market_month
+    cross join innovation_setting
+),
+
+compounded as (
+    select year, exp(sum(ln(nullif(1 + monthly, 0)))) - 1 as yearly from months group by year having count(monthly) = 12
+)
+
+select year, coalesce(market_return, yearly) as market_return
+from market_year
+full join compounded using (year)
+where coalesce(market_return, yearly) is not null
