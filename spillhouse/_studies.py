@@ -75,6 +75,7 @@ def leaders_followers(
     *,
     industries: Sequence[str] = (),
     min_firms: int = 5,
+    unclassified: bool = False,
     terms: Sequence[str] = ("initial", "lag", "rd", "rd_squared", "intra", "inter"),
     start: Literal["zero", "stationary"] = "zero",
     joint: bool = True,

@@ -1,7 +1,11 @@
 import json
 import os
+import subprocess
 import sys
+import sysconfig
+import venv
 from dataclasses import dataclass
+from pathlib import Path
 
 import pytest
 
@@ -10,6 +14,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import spillhouse
 from spillhouse.cli import main
+from support import ROOT, write
 
 
 @pytest.fixture(autouse=True)
@@ -50,10 +55,39 @@ def cli(monkeypatch, capsys):
 
 
 @pytest.fixture(scope="session")
-def demo(tmp_path_factory):
-    """The demo, built once in a file that is named like its dataset. Tests only read it."""
-    from spillhouse.demo import write_world
+def installed(tmp_path_factory):
+    """An environment with our wheel, which borrows the dependencies but cannot see the checkout; and its demo."""
+    folder = tmp_path_factory.mktemp("installed")
+    subprocess.run(
+        [sys.executable, "-m", "build", "--no-isolation", "--outdir", folder, ROOT], check=True, capture_output=True
+    )
+    venv.create(folder / "env")
+    bin_folder = folder / "env" / ("Scripts" if os.name == "nt" else "bin")
+    install = ["install", "--no-deps", "--no-index", *folder.glob("*.whl")]
+    subprocess.run([sys.executable, "-m", "pip", "--python", folder / "env", *install], check=True, capture_output=True)
+    write(next((folder / "env").rglob("site-packages")) / "borrowed.pth", sysconfig.get_path("purelib"))
+    home = subprocess.run(
+        [bin_folder / "python", "-c", "import etl; print(etl.__file__)"], cwd=folder, capture_output=True, text=True
+    )
+    assert Path(home.stdout).is_relative_to(folder)
+    write(folder / "analysis.py", "raise SystemExit('a file of the user, which must not be imported')")
+    command = [bin_folder / "spillhouse", "demo", "--db", "output/demo/demo.duckdb"]
+    done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    return folder, bin_folder / "spillhouse", done
 
-    folder = tmp_path_factory.mktemp("demo")
-    runs = spillhouse.build(write_world(folder), out=folder, db=folder / "demo.duckdb")
-    return folder, spillhouse.connect(folder / "demo.duckdb", "demo"), runs
+
+@pytest.fixture(scope="session")
+def demo(installed):
+    """The installed product's demo, in a file that is named like its dataset. Tests only read it."""
+    folder = installed[0] / "output" / "demo"
+    warehouse = spillhouse.connect(folder / "demo.duckdb", "demo")
+    return folder, warehouse, {run.study: run for run in map(warehouse.get_run, warehouse.runs().run_id.tolist())}
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """One process builds the demo and runs the tests that need it, while the other does the rest."""
+    for item in items:
+        if "installed" in item.fixturenames:
+            item.add_marker(pytest.mark.xdist_group("demo"))

@@ -123,7 +123,7 @@ def estimates(fitted: Sequence[Fitted]) -> Table:
     terms = list(dict.fromkeys(term for fit in fits.values() for term in fit.coefficients.index))
     terms.sort(key=lambda term: ("leader" not in term, term.startswith("beta")))
     industry, effects = fitted[0].industry, fitted[0].effects
-    title = f"Table 4. Panel VAR-X: {industry}, {effects} effects"
+    title = f"Table 4. Panel VAR-X: {'industry ' * industry.isdigit()}{industry}, {effects} effects"
     base = regression_table(models, title=title, labels={term: _label(term) for term in terms}, terms=terms, digits=2)
     statistics = {"firms": ("Firms", 0), "largest_root": ("Largest root", 2), "loglik": ("Log-likelihood", 1)}
     for name in dict.fromkeys(name for fit in fits.values() for name in fit.statistics if name.startswith("omega_e")):
@@ -164,7 +164,8 @@ def count_models(sample: Sample, fits: Fits) -> list[Table]:
     groups, blocks = list(dict.fromkeys([*sample.industries, *industry])), {}
     for name in groups:
         own = records[records.industry == name]
-        medians = [number(value, 3) for value in (*own[terms].astype(float).median(), own.simulation_error.max())]
+        summary = {**own[terms].astype(float).median(), "error": own.simulation_error.max()}
+        medians = [number(value, 5 if term in ("intra", "inter") else 3) for term, value in summary.items()]
         blocks[name] = [[f"{len(own)} of {(industry == name).sum()}", str((own.sigma == 0).sum()), *medians]]
     note = (
         "Medians over the firms fitted one by one. The simulation error is the largest standard deviation of a "
@@ -188,7 +189,7 @@ def count_models(sample: Sample, fits: Fits) -> list[Table]:
             "shocks to single firms."
         )
         joint = regression_table(
-            fits.joint, title="The count model with one factor for each industry", terms=common, digits=3, notes=[note]
+            fits.joint, title="The count model with one factor for each industry", terms=common, digits=5, notes=[note]
         )
         tables.append(
             replace(

@@ -1,0 +1,114 @@
+"""Returns, citation flows and leadership, on cases worked out by eye."""
+
+import pytest
+
+from support import load_text, rows
+
+
+def approx(expected):
+    return [pytest.approx(row) for row in expected]
+
+
+def test_returns_follow_the_links_dates_and_delistings(wh):
+    months = [f"1,2000,{m},0.01,,,5" for m in range(1, 13)] + [f"2,2000,{m},0.02,,,9" for m in range(1, 13)]
+    months += [
+        "3,2000,1,0.1,,,1",
+        "3,2000,2,0.1,-0.5,233,1",
+        "4,2000,1,0.1,,,1",
+        "4,2000,2,,,552,1",
+        "5,2000,1,0.1,,,1",
+    ]
+    head = "permno,year,month,stock_return,delisting_return,delisting_code,market_value_usd_m\n"
+    load_text(wh, "security_month", head + "\n".join(months))
+    links = """firm_id,permno,first_date,last_date
+moves,1,1990-01-01,2000-06-30
+moves,2,2000-07-01,
+both,1,1990-01-01,
+both,2,1990-01-01,
+merged,3,1990-01-01,2000-02-10
+failed,4,1990-01-01,
+short,5,1990-01-01,
+"""
+    load_text(wh, "firm_security", links)
+    load_text(wh, "firm_code", "firm_id,code_type,firm_code\ncoded,permno,1\nshort,permno,1\n")
+    query = "select firm_id, stock_return, is_imputed from firm_return order by 1"
+    assert rows(wh, query) == approx(
+        [
+            ("both", 1.02**12 - 1, False),
+            ("coded", 1.01**12 - 1, False),
+            ("failed", 1.1 * 0.7 - 1, True),
+            ("merged", 1.1 * 1.1 * 0.5 - 1, False),
+            ("moves", (1.01 * 1.02) ** 6 - 1, False),
+            ("short", None, False),
+        ]
+    )
+    wh.configure(min_return_months=1, missing_delisting_return=-1)
+    assert rows(wh, query)[2::3] == approx([("failed", -1, True), ("short", 0.1, False)])
+
+
+def test_industries_by_the_longest_prefix(wh):
+    load_text(wh, "firm", "firm_id,sic,industry\na,2834,\nb,2836,\nc,2810,\nd,3571,\ne,3571,Mine\n")
+    query = "select industry, broad_industry from firm_industry order by firm_id"
+    assert rows(wh, query) == [
+        ("Pharmaceuticals", "Pharmaceuticals"),
+        (None, "Pharmaceuticals"),
+        (None, "Chemicals"),
+        ("Computers", "Computers and instruments"),
+        ("Mine", "Computers and instruments"),
+    ]
+    load_text(wh, "sic_industry", "scheme,prefix,industry\npaper,2836,Biotechnology\n")
+    assert rows(wh, query)[1][0] == "Biotechnology"
+
+
+def test_patents_citations_and_flows(wh):
+    load_text(wh, "firm", "firm_id,sic\nA,2834\nB,2834\nC,2911\n")
+    load_text(wh, "firm_assignee", "firm_id,assignee_id\nA,a\nB,b\nC,c\n")
+    patents = """patent_id,application_date,grant_date,assignee_id
+1,1990-01-01,1992-01-07,a
+2,1990-01-01,1992-01-07,b
+3,1991-01-01,1992-01-07,c
+4,1991-01-01,1992-01-07,
+5,1992-06-01,1995-01-03,a
+6,1992-06-01,1995-01-03,a
+"""
+    load_text(wh, "patent", patents)
+    load_text(wh, "citation", "citing_id,cited_id\n5,1\n5,2\n6,2\n5,3\n5,4\n")
+    # The patents of 1992 have 1, 2, 1 and 1 citations, so their corrected ones are 0.8, 1.6, 0.8 and 0.8.
+    assert rows(wh, "from firm_citation_flow") == approx([("A", 1992, 0.8, 3.2, 0.8, 0.8)])
+    load_text(wh, "firm_year", "firm_id,year,rd_spending\nA,1990,2e6\nA,1992,2e6\n")
+    load_text(wh, "market_year", "year,cpi\n1990,50\n1992,100\n")
+    query = "select year, patents, corrected_citations, intra_flow, real_rd_m from firm_innovation where firm_id = 'A'"
+    assert rows(wh, f"{query} order by 1") == approx(
+        [(1990, 1, 0.8, 0, 4), (1991, 0, 0, 0, None), (1992, 2, 0, 3.2, 2)]
+    )
+
+
+@pytest.mark.parametrize("code_type", ["cusip", "gvkey", "permno"])
+def test_assignees_reach_firms_by_their_codes(wh, code_type):
+    load_text(wh, "firm_code", f"firm_id,code_type,firm_code\nA,{code_type},123456\n")
+    load_text(wh, "assignee_firm", f"assignee_id,code_type,firm_code\na,{code_type},123456\n")
+    load_text(wh, "patent", "patent_id,application_date,grant_date,assignee_id\n1,1990-01-01,1992-01-07,a\n")
+    assert rows(wh, "select firm_id, year, patents from firm_patent_year") == [("A", 1990, 1)]
+
+
+def test_leaders_under_each_definition(wh):
+    load_text(wh, "firm", "firm_id,industry\nA,X\nB,X\nC,X\n")
+    counts = {"A": [(10, 1), (0, 0), (2, 3)], "B": [(1, 2), (8, 2), (5, 4)], "C": [(1, 0), (1, 9), (2, 0)]}
+    lines = [f"{firm},{1990 + n},{p},{c}" for firm, years in counts.items() for n, (p, c) in enumerate(years)]
+    load_text(wh, "firm_year", "\n".join(["firm_id,year,patents,corrected_citations", *lines]))
+    wh.configure(knowledge_depreciation=0.5)
+
+    def leaders(definition, form, year=1992):
+        where = f"definition = {definition} and form = '{form}' and year = {year}"
+        return "".join(sorted(firm for (firm,) in rows(wh, f"select firm_id from industry_leader where {where}")))
+
+    assert rows(wh, "from industry_concentration") == approx([("X", 3, 30, (144 + 196 + 16) / 900)])
+    weighted = rows(wh, "select firm_id, score from innovation_rank where form = 'c' order by rank")
+    assert weighted == approx([("B", (2 + 16 + 20) / 8), ("A", (10 + 6) / 4), ("C", 1)])
+    stocks = "select knowledge_stock from innovation_score where firm_id = 'B' and form = 'a' order by year"
+    assert rows(wh, stocks) == [(0,), (1,), (8.5,)]
+    assert [leaders(1, form) for form in "abc"] == ["B", "C", "B"]
+    assert [leaders(2, form) for form in "abc"] == ["AB", "ABC", "AB"]
+    assert [leaders(3, "a", year) for year in (1990, 1991, 1992)] == ["", "A", "B"]
+    wh.configure(named_leaders="A, C", innovation_last_year=1991)
+    assert (leaders(1, "a", 1991), leaders(2, "a", 1991), leaders(1, "a")) == ("A", "AC", "")
