@@ -21,6 +21,8 @@ lint: .venv/.dev
 bench: .venv/.run
 	$(BIN)/python -m benchmarks.citations
 	$(BIN)/python -m benchmarks.fdi
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.latent_poisson
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.policy
 
 docs: .venv/.run
 	$(BIN)/spillhouse describe --markdown > docs/dictionary.md

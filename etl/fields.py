@@ -89,6 +89,8 @@ class Field:
             return f"try_cast(regexp_replace(trim({text}), '^([01])\\.0$', '\\1') as boolean)"
         if self.kind == "patent":
             return patent_numbers.spelled(text, is_us=self.is_us)
+        if self.kind == "currency":
+            return f"nullif(regexp_extract(upper(trim({text})), '^[A-Z]{{3}}$'), '')"
         if self.kind == "sector":
             # NACE is written both as 24.20 and as 2420, and SIC 2834 may come back from pandas as 2834.0.
             text = f"regexp_replace(trim({text}), '^(\\d\\d)\\.(\\d\\d?)$|^(\\d{{3,}})\\.0$', '\\1\\2\\3')"
@@ -139,6 +141,8 @@ class Field:
                 f"{shown} is not a possible date in the form {options.date_format or 'YYYY-MM-DD'}. Correct it, or "
                 "state the form with --date-format (such as %d/%m/%Y)."
             )
+        if self.kind == "currency":
+            return f"{shown} is not a currency. Write its three-letter ISO code, such as EUR."
         if self.kind == "boolean":
             return f"{shown} is neither true nor false. Write true, false, 1 or 0."
         other = "," if options.decimal == "." else "."

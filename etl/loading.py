@@ -23,8 +23,8 @@ from warehouse.connection import Location, reading, scratch, transaction
 from warehouse.errors import SpillhouseError, listing
 from warehouse.sql import Connection, insert, next_id, records, scalar, stamp
 
-_OWN_OPTIONS = dict.fromkeys(("table", "map", "constant"), "table")
-_OWN_OPTIONS |= dict.fromkeys(("consolidation", "currency", "year"), "orbis")
+_OWN_OPTIONS = {name: ["table"] for name in ("table", "map", "constant")}
+_OWN_OPTIONS |= {"consolidation": ["orbis"], "currency": ["orbis"], "year": ["orbis", "icio", "wiod"]}
 
 
 @dataclass(frozen=True)
@@ -57,9 +57,11 @@ class Request:
 def load(where: Location, request: Request, *, obsolete: Sequence[int] = (), progress: bool = False) -> loads.Load:
     """Load in one transaction, which also withdraws the `obsolete` loads and those that this one replaces."""
     source = sources.module(request.source)
-    for option, owner in _OWN_OPTIONS.items():
-        if option in request.options.stated() and request.source != owner:
-            raise SpillhouseError(f"The option {option} is for the source {owner}, not {request.source}. Leave it out.")
+    for option, owners in _OWN_OPTIONS.items():
+        if option in request.options.stated() and request.source not in owners:
+            raise SpillhouseError(
+                f"The option {option} is for the source {' or '.join(owners)}, not {request.source}. Leave it out."
+            )
     with (
         tempfile.TemporaryDirectory(prefix="spillhouse-") as folder,
         scratch() as con,

@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from analysis.equilibrium.policy import Outcome, PolicyModel
     from analysis.estimators.cointegrated import bias_corrected, dols, fmols
     from analysis.estimators.cointegration_tests import engle_granger, kao, pedroni
     from analysis.estimators.cox import cox
@@ -24,8 +25,9 @@ if TYPE_CHECKING:
     from analysis.rendering.table import Table
     from analysis.studies.run import Run
     from spillhouse._client import Warehouse, connect
+    from spillhouse._policy import calibrate, policy_model
     from spillhouse._project import build
-    from spillhouse._studies import fdi_spillovers, home_bias, leaders_followers, rd_spillovers
+    from spillhouse._studies import fdi_spillovers, home_bias, leaders_followers, patent_policy, rd_spillovers
     from warehouse.errors import SpillhouseError
     from warehouse.loads import Load
 
@@ -48,7 +50,9 @@ _HOMES = {
     "analysis.studies.run": ("Run",),
     "spillhouse._client": ("Warehouse", "connect"),
     "spillhouse._project": ("build",),
-    "spillhouse._studies": ("fdi_spillovers", "home_bias", "leaders_followers", "rd_spillovers"),
+    "spillhouse._studies": ("fdi_spillovers", "home_bias", "leaders_followers", "patent_policy", "rd_spillovers"),
+    "spillhouse._policy": ("calibrate", "policy_model"),
+    "analysis.equilibrium.policy": ("Outcome", "PolicyModel"),
     "warehouse.errors": ("SpillhouseError",),
     "warehouse.loads": ("Load",),
 }
@@ -57,6 +61,8 @@ __all__ = [
     "EstimationError",
     "Figure",
     "Load",
+    "Outcome",
+    "PolicyModel",
     "Result",
     "Run",
     "SpillhouseError",
@@ -65,6 +71,7 @@ __all__ = [
     "between",
     "bias_corrected",
     "build",
+    "calibrate",
     "connect",
     "cox",
     "dols",
@@ -77,7 +84,9 @@ __all__ = [
     "latent_poisson",
     "leaders_followers",
     "paired_duration",
+    "patent_policy",
     "pedroni",
+    "policy_model",
     "pooled",
     "production",
     "pvar",

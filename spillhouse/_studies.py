@@ -92,3 +92,24 @@ def leaders_followers(
     """Run and store Blazsek and Escribano's study on the dataset's `firm_innovation`."""
     options = dict(locals())
     return options.pop("warehouse").run("leaders-followers", **options)
+
+
+def patent_policy(
+    warehouse: Warehouse,
+    *,
+    region_set: str = "standard",
+    year: int = 2005,
+    as_published: bool = False,
+    longest_term: float = 20,
+    fixed: Mapping[str, float] | None = None,
+    calibration: str | None = None,
+    recalibrate: bool = False,
+    earlier_year: int = 1992,
+    transition_games: bool = True,
+    coalition: Sequence[str] = (),
+    trade_costs: Mapping[str, float] | None = None,
+    years: Sequence[int] = (),
+) -> Run:
+    """Run and store Hémous, Lepot, Sampson and Schärer (2023) on the dataset's regions."""
+    options = dict(locals())
+    return options.pop("warehouse").run("patent-policy", **options)

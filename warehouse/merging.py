@@ -1,7 +1,8 @@
 """Adds a load's rows to a table, and takes them out again.
 
 A row that one load supplied lives in the table alone. When several loads supply the same key, each
-one's part goes to meta.overlap and the table holds their merger, column by column.
+one's part goes to meta.overlap and the table holds their merger, column by column. In a table with a
+`group`, all rows of a shared group are treated so.
 """
 
 import json
@@ -20,15 +21,16 @@ def add(
     Returns the number of rows, and notes with counts. A value that contradicts another load's is
     refused, unless one of the two is set to overwrite.
     """
-    key, columns = names(table.key), con.sql(f"select * from {rows}").columns
+    key, columns = names(table.group or table.key), con.sql(f"select * from {rows}").columns
     appended = f"insert into {table.name} by name select *, {load_id} as load_id from {rows}"
     if not scalar(con, f"select 1 from {table.name} limit 1"):
         return scalar(con, appended), {}
     con.execute(
-        f"create or replace temp table _shared as select {key} from {rows} semi join {table.name} using ({key})"
+        f"create or replace temp table _shared as select distinct {key} from {rows} semi join {table.name} "
+        f"using ({key})"
     )
     fresh = scalar(con, f"{appended} anti join _shared using ({key})")
-    shared = scalar(con, "select count(*) from _shared")
+    shared = scalar(con, f"select count(*) from {rows} semi join _shared using ({key})")
     if not shared:
         return fresh, {}
     values = [column for column in columns if column not in table.key]
@@ -41,13 +43,15 @@ def add(
     con.execute(f"{keep}, {load_id}, {_as_json(columns)} from {rows} semi join _shared using ({key})")
     _merge_shared(con, dataset, table)
     notes = {f"rows of {table.name} merged with rows already there": shared}
-    if differing:
+    if table.group and overwrite:
+        notes = {f"rows of {table.name} that replace those of the same {' and '.join(table.group)}": shared}
+    elif differing:
         notes[f"rows of {table.name} where loads disagree and the overwriting one wins"] = differing
     return fresh + shared, notes
 
 
 def remove(con: Connection, dataset: str, table: Relation, load_id: int) -> None:
-    own = f"select {names(table.key)} from ({_parts(dataset, table)}) where load_id = {load_id}"
+    own = f"select distinct {names(table.group or table.key)} from ({_parts(dataset, table)}) where load_id = {load_id}"
     con.execute(f"create or replace temp table _shared as {own}")
     con.execute(f"delete from {table.name} where load_id = ?", [load_id])
     con.execute("delete from meta.overlap where load_id = ? and table_name = ?", [load_id, table.name])
@@ -68,21 +72,27 @@ def _parts(dataset: str, table: Relation) -> str:
 
 def _merge_shared(con: Connection, dataset: str, table: Relation) -> None:
     """Rebuild the rows whose keys are in _shared. Overwriting loads win, and then later ones."""
-    key = names(table.key)
-    matches = " and ".join(f"old.{name} = _shared.{name}" for name in map(quoted, table.key))
+    key, shared = names(table.key), table.group or table.key
+    matches = " and ".join(f"old.{name} = _shared.{name}" for name in map(quoted, shared))
     merged = [
         f"arg_max({quoted(name)}, precedence) as {quoted(name)}" for name in table.columns if name not in table.key
     ]
+    stands = [f"({name} <> arg_max({name}, precedence) over (partition by {key})) is not true" for name in table.basis]
+    if table.group:
+        stands.append(f"precedence >= max(precedence * overwrites::integer) over (partition by {names(shared)})")
     con.execute(f"delete from {table.name} as old using _shared where {matches}")
     con.execute(f"""
         insert into {table.name} by name
         select {key}, {", ".join(merged)}
-        from ({_parts(dataset, table)}) as parts
-        semi join _shared using ({key})
-        left join (
-            select load_id, row_number() over (order by overwrites, load_id) as position from meta.load
-        ) using (load_id),
-        lateral (select coalesce(position, 0) as precedence)
+        from (
+            select * exclude (overwrites), coalesce(position, 0) as precedence
+            from ({_parts(dataset, table)}) as parts
+            semi join _shared using ({names(shared)})
+            left join (
+                select load_id, overwrites, row_number() over (order by overwrites, load_id) as position from meta.load
+            ) using (load_id)
+            qualify ({" and ".join(stands) or "count(*) over () > 0"}) is not false
+        )
         group by all order by all
     """)
 
@@ -92,8 +102,11 @@ def _disagreements(
 ) -> int:
     if not values:
         return 0
+    # Saving a number again can change its sixteenth digit.
+    tests = {False: "new.{0} <> old.{0}", True: "abs(new.{0} - old.{0}) > 1e-13 * abs(old.{0})"}
     first = ", ".join(
-        f"case when new.{name} <> old.{name} then [{literal(value)}, new.{name}::varchar, old.{name}::varchar] end"
+        f"case when {tests[table.columns[value].kind == 'number'].format(name)} "
+        f"then [{literal(value)}, new.{name}::varchar, old.{name}::varchar] end"
         for value, name in zip(values, map(quoted, values), strict=True)
     )
     differing = f"""

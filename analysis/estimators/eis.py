@@ -37,6 +37,17 @@ class Problem(NamedTuple):
 
 
 @compiled
+def _exp(x: float) -> float:
+    """To within 1e-14, in a form that the compiler can do for several draws at once, which the library's is not."""
+    x = min(max(x, -708.0), 709.0)
+    twos = np.floor(x * 1.4426950408889634 + 0.5)
+    r = x - twos * 0.6931471805599453
+    tail = 1 / 720 + r * (1 / 5040 + r * (1 / 40320 + r * (1 / 362880 + r * (1 / 3628800 + r / 39916800))))
+    series = 1 + r * (1 + r * (1 / 2 + r * (1 / 6 + r * (1 / 24 + r * (1 / 120 + r * tail)))))
+    return series * np.int64((np.int32(twos) + 1023) << 52).view(np.float64)  # type: ignore[return-value]
+
+
+@compiled
 def observable(theta: Array, problem: Problem) -> Array:
     """Equation 15: the regressors' part, with its own lag."""
     units, periods, size = problem.x.shape
@@ -146,7 +157,7 @@ def simulate(theta: Array, problem: Problem, gradient: Array, last: Array) -> fl
                     mean, count, start, loading = means[p % len(means), t, i], counts[i, t], eta[i, t], sigma[i]
                     for r in range(draws):
                         index = start + loading * now[r]
-                        mean[r] = math.exp(index)
+                        mean[r] = _exp(index)
                         value[r] += count * index - mean[r]
             if p + 1 < passes:
                 _regress(now, value, fits[p, t])

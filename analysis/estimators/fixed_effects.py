@@ -56,6 +56,10 @@ def fixed_effects(
     y, x = formulas.values(data, model.y), model.design(data)
     if not x:
         raise SpillhouseError(f"'{formula}' has no regressor. Name at least one after the ~.")
+    if "const" in x and not model.effects:
+        raise SpillhouseError("const is the name of the constant, which the model has already. Rename that column.")
+    if empty := [name for name, column in {model.y: y, **x}.items() if np.isnan(column).all()]:
+        raise EstimationError(f"'{empty[0]}' is missing or undefined in every row. Leave it out.")
     effects = [formulas.codes(data, names) for names in model.effects]
     clusters = [formulas.codes(data, names) for names in formulas.groupings(cluster)] if cluster else []
     units = [formulas.codes(data, names) for names in formulas.groupings(fgls)[:1]] if fgls else []

@@ -51,7 +51,9 @@ class Formula:
         sides = _split(text, "~")
         if len(sides) != 2 or len(parts := _split(sides[1], "|")) > 2 or len(_split(parts[0], "-")) > 1:
             raise SpillhouseError(f"'{text}' is not a formula that we can fit. {_USAGE}")
-        terms = []
+        if "0" in _split(parts[0], "+"):
+            raise SpillhouseError(f"'{text}' leaves out the constant, but every model here has one or fixed effects.")
+        terms, parts = [], parts[:1] if parts[1:] == ["0"] else parts
         for term in _split(parts[0], "+"):
             crossed = [tuple(_split(factor, ":")) for factor in _split(term, "*")]
             terms += [sum(chosen, ()) for size in range(len(crossed)) for chosen in combinations(crossed, size + 1)]
@@ -68,10 +70,10 @@ class Formula:
         return numbers, labels + [name for effect in self.effects for name in effect]
 
     def design(self, data: pd.DataFrame) -> dict[str, Array]:
-        """The regressors by name. A category has a dummy for each value but its lowest."""
-        columns = {}
+        """The regressors by name. A category lacks its lowest value if the model has the term without it."""
+        columns, present = {}, [set(), *map(set, self.terms)]
         for term in self.terms:
-            for chosen in product(*(_factor(data, factor).items() for factor in term)):
+            for chosen in product(*(_factor(data, f, set(term) - {f} in present).items() for f in term)):
                 columns[":".join(name for name, _ in chosen)] = np.prod([values for _, values in chosen], axis=0)
         return columns
 
@@ -111,13 +113,15 @@ def _bare(name: str) -> str:
     return name.strip().strip("`")
 
 
-def _factor(data: pd.DataFrame, factor: str) -> dict[str, Array]:
+def _factor(data: pd.DataFrame, factor: str, has_base: bool) -> dict[str, Array]:
     if not (found := _CATEGORY.fullmatch(factor)):
         return {factor.replace("`", ""): values(data, factor)}
     name = _bare(found[1])
     inputs.require_columns(data, [name])
     place, levels = pd.factorize(data[name], sort=True)
-    return {f"{name}[{level}]": np.where(place < 0, np.nan, place == n) for n, level in enumerate(levels) if n}
+    return {
+        f"{name}[{level}]": np.where(place < 0, np.nan, place == n) for n, level in enumerate(levels) if n >= has_base
+    }
 
 
 def _compute(factor: str, column: Callable[[str], Array]) -> Array:
@@ -129,7 +133,7 @@ def _compute(factor: str, column: Callable[[str], Array]) -> Array:
     def walk(node: ast.expr) -> Array:
         match node:
             case ast.Name(id=name):
-                return column(quoted[int(name[7:])] if name.startswith("_quoted") else name)
+                return column({f"_quoted{n}": own for n, own in enumerate(quoted)}.get(name, name))
             case ast.Constant(value=int() | float() as number):
                 return np.array(number, float)
             case ast.UnaryOp(op=ast.USub(), operand=operand):

@@ -56,6 +56,8 @@ def production(
         raise SpillhouseError(
             f"{unit} {data[unit].iloc[row]} has two rows for {time} {period[row]:g}. Keep one for each."
         )
+    if pd.Series(columns[0]).nunique() < 2:
+        raise EstimationError(f"'{y}' is constant or always missing, so there is nothing to explain.")
     values = dict(zip([name for names in named for name in names], columns[1:], strict=True))
     frees, states, proxies = ({name: values[name] for name in names} for names in named)
     fit = fit_production(units, period, columns[0], frees, states, proxies, method, form)
@@ -91,13 +93,13 @@ def fit_production(
     complete = np.flatnonzero(~np.isnan(np.column_stack([y, *factors.values(), *proxy.values()])).any(axis=1))
     rows = complete[np.lexsort((period[complete], units[complete]))]
     now = 1 + np.flatnonzero((np.diff(units[rows]) == 0) & (np.diff(period[rows]) == 1))
-    for name, column in {**factors, **proxy}.items():
-        if len(rows) and np.ptp(column[rows]) == 0:
-            raise EstimationError(f"'{name}' is constant, so its part cannot be estimated. Leave it out.")
+    for name, column in {"the outcome": y, **factors, **proxy}.items():
+        if np.isnan(column).all() or (len(rows) and np.ptp(column[rows]) == 0):
+            raise EstimationError(f"'{name}' is constant or always missing, so the model cannot be estimated.")
     if len(now) < len(terms) + 12 or len(np.unique(units[rows[now]])) < 2:
         raise EstimationError(
             f"Only {len(now)} rows have every variable in that period and the one before, which is too few. "
-            "Pool more units."
+            "Pool more units, and number the periods in steps of one."
         )
 
     # Centred inputs keep squares and products apart from the levels. `back` restores the levels' coefficients.

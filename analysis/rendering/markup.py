@@ -54,6 +54,7 @@ _LATEX = str.maketrans(
         **{sign: "\\" + sign for sign in "&%$#_{}"},
         **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "[": "{[}", "]": "{]}"},
         **{"<": "$<$", ">": "$>$", "|": "$|$", "²": "$^2$", "±": r"$\pm$", "×": r"$\times$", "·": r"$\cdot$"},
+        **{"ν": r"$\nu$", "ζ": r"$\zeta$", "θ": r"$\theta$", "η": r"$\eta$", "β": r"$\beta$"},
         **{"Δ": r"$\Delta$", "Γ": r"$\Gamma$", "Ω": r"$\Omega$", "ρ": r"$\rho$", "χ": r"$\chi$", "δ": r"$\delta$"},
     }
 )

@@ -1,5 +1,6 @@
 """What a study is, and how one is run: read, close, compute, then write briefly."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from typing import Annotated, Any, TypeVar
@@ -10,7 +11,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError
 from analysis.estimators.result import EstimationError, Result
 from analysis.rendering.figure import Figure
 from analysis.rendering.table import Table
-from analysis.studies import STUDIES, find
+from analysis.studies import TITLES, find
 from warehouse import runs, schema, settings
 from warehouse.connection import Location, reading, writing
 from warehouse.errors import SpillhouseError, unknown
@@ -21,11 +22,23 @@ T = TypeVar("T")
 # A result, or the reason that there is none.
 Model = Result | str
 
-# On the command line a list is comma-separated.
-Listed = Annotated[
-    tuple[T, ...],
-    BeforeValidator(lambda v: [part.strip() for part in v.split(",") if part.strip()] if isinstance(v, str) else v),
-]
+
+def _items(given: Any) -> Any:
+    """On the command line a list is comma-separated, and 1995-2018 stands for those years."""
+    if not isinstance(given, str):
+        return given
+    spelled = re.sub(
+        r"\b([12]\d{3})-([12]\d{3})\b", lambda m: ",".join(map(str, range(int(m[1]), int(m[2]) + 1))) or m[0], given
+    )
+    return [part.strip() for part in spelled.split(",") if part.strip()]
+
+
+def _pairs(given: Any) -> Any:
+    return dict(item.partition("=")[::2] for item in _items(given)) if isinstance(given, str) else given or {}
+
+
+Listed = Annotated[tuple[T, ...], BeforeValidator(_items)]
+Paired = Annotated[dict[T, float], BeforeValidator(_pairs)]
 
 
 class StudyOptions(BaseModel):
@@ -93,7 +106,7 @@ def execute(where: Location, name: str, given: Mapping[str, Any], remarks: Seque
     if is_simulated:
         outputs = [output.as_simulated() for output in outputs]
     stated = options.model_dump(mode="json")
-    head: dict[str, Any] = {"dataset": where.dataset, "study": name, "title": STUDIES[name], "options": stated}
+    head: dict[str, Any] = {"dataset": where.dataset, "study": name, "title": TITLES[name], "options": stated}
     head |= {"seed": stated.get("seed"), "remarks": list(remarks), "notes": list(findings.notes)}
     models = {key: model if isinstance(model, str) else model.to_dict() for key, model in findings.models.items()}
     stored = [("table" if isinstance(output, Table) else "figure", asdict(output)) for output in outputs]

@@ -9,28 +9,115 @@ from warehouse.errors import unknown
 
 @dataclass(frozen=True)
 class Source:
+    """`home` says where the files are published."""
+
     title: str
     files: str
+    home: str = ""
 
 
 SOURCES = {
     "table": Source("Any of our tables, from your own columns", "CSV, TSV, Excel, Stata, SAS or Parquet files"),
-    "pwt": Source("Penn World Table", "the main Stata or Excel file, such as pwt1001.dta"),
-    "wdi": Source("World Bank World Development Indicators", "API_*.csv or WDICSV.csv, or their zip"),
-    "oecd-rd": Source("OECD gross domestic spending on R&D", "the CSV with LOCATION, MEASURE, TIME and Value"),
-    "cow": Source("Correlates of War trade", "the dyadic file, such as Dyadic_COW_4.0.csv"),
-    "baci": Source("CEPII BACI trade by product", "BACI_HS*_Y*.csv with country_codes_*.csv, or their zip"),
-    "nber": Source("NBER patent data, 1999 and 2006", "apat63_99, cite75_99, pat76_06_assg and their companions"),
-    "patentsview": Source("USPTO PatentsView", "g_patent, g_us_patent_citation and the other tables, or legacy ones"),
-    "patstat": Source("EPO PATSTAT", "tls201, with any of tls206, 207, 209, 211, 212 and 224"),
-    "kpss": Source("Patent values of Kogan and others", "KPSS_*.csv and Match_patent_*.csv, or their zips"),
-    "orbis": Source("Orbis and Amadeus", "web exports, Historical flat files or WRDS tables, with BvD ID numbers"),
-    "compustat": Source("Compustat annual fundamentals", "a file with gvkey and datadate or fyear"),
-    "crsp": Source("CRSP monthly stocks, delistings and the Compustat link", "files with permno, or gvkey and lpermno"),
-    "market": Source("Market returns and the CPI", "CRSP's index file, FRED's CPI, or a yearly table of both"),
-    "bea": Source("US input-output use tables", "BEA's workbooks, detail or summary"),
-    "eurostat": Source("Eurostat input-output tables, producer prices and exchange rates", "files in long form"),
-    "concordance": Source("Industry concordances", "files whose columns name two schemes, as sic1987 and naics2002"),
+    "pwt": Source(
+        "Penn World Table",
+        "the main Stata or Excel file, such as pwt1001.dta",
+        "Groningen Growth and Development Centre, https://www.rug.nl/ggdc/productivity/pwt/",
+    ),
+    "wdi": Source(
+        "World Bank World Development Indicators",
+        "API_*.csv or WDICSV.csv, or their zip",
+        "World Bank, https://databank.worldbank.org/source/world-development-indicators",
+    ),
+    "oecd-rd": Source(
+        "OECD gross domestic spending on R&D",
+        "the CSV with LOCATION, MEASURE, TIME and Value",
+        "OECD Data Explorer, https://data-explorer.oecd.org/",
+    ),
+    "cow": Source(
+        "Correlates of War trade",
+        "the dyadic file, such as Dyadic_COW_4.0.csv",
+        "https://correlatesofwar.org/data-sets/bilateral-trade/",
+    ),
+    "baci": Source(
+        "CEPII BACI trade by product",
+        "BACI_HS*_Y*.csv with country_codes_*.csv, or their zip",
+        "CEPII, https://www.cepii.fr/",
+    ),
+    "nber": Source(
+        "NBER patent data, 1999 and 2006",
+        "apat63_99, cite75_99, pat76_06_assg and their companions",
+        "https://www.nber.org/research/data/us-patents",
+    ),
+    "patentsview": Source(
+        "USPTO PatentsView",
+        "g_patent, g_us_patent_citation and the other tables, or legacy ones",
+        "USPTO, https://patentsview.org/download/data-download-tables",
+    ),
+    "patstat": Source(
+        "EPO PATSTAT",
+        "tls201, with any of tls206, 207, 209, 211, 212 and 224",
+        "European Patent Office, by subscription: https://www.epo.org/",
+    ),
+    "kpss": Source(
+        "Patent values of Kogan and others",
+        "KPSS_*.csv and Match_patent_*.csv, or their zips",
+        "https://github.com/KPSS2017",
+    ),
+    "orbis": Source(
+        "Orbis and Amadeus",
+        "web exports, Historical flat files or WRDS tables, with BvD ID numbers",
+        "Moody's (Bureau van Dijk) or WRDS, by subscription",
+    ),
+    "compustat": Source(
+        "Compustat annual fundamentals",
+        "a file with gvkey and datadate or fyear",
+        "WRDS, by subscription: https://wrds-www.wharton.upenn.edu/",
+    ),
+    "crsp": Source(
+        "CRSP monthly stocks, delistings and the Compustat link",
+        "files with permno, or gvkey and lpermno",
+        "WRDS, by subscription: https://wrds-www.wharton.upenn.edu/",
+    ),
+    "market": Source(
+        "Market returns and the CPI",
+        "CRSP's index file, FRED's CPI, or a yearly table of both",
+        "CRSP at WRDS, and https://fred.stlouisfed.org/series/CPIAUCNS",
+    ),
+    "bea": Source(
+        "US input-output use tables",
+        "BEA's workbooks, detail or summary",
+        "https://www.bea.gov/industry/input-output-accounts-data",
+    ),
+    "eurostat": Source(
+        "Eurostat input-output tables, producer prices and exchange rates",
+        "files in long form",
+        "https://ec.europa.eu/eurostat/data/database",
+    ),
+    "concordance": Source(
+        "Industry concordances",
+        "files whose columns name two schemes, as sic1987 and naics2002",
+        "US Census Bureau, https://www.census.gov/naics/, and Eurostat",
+    ),
+    "icio": Source(
+        "OECD inter-country input-output tables",
+        "one square CSV a year, with the year in its name",
+        "OECD, https://oe.cd/icio",
+    ),
+    "wiod": Source(
+        "World Input-Output Database, 2013 release",
+        "wiotYY_*.xlsx, or a square CSV with the year in its name",
+        "https://www.rug.nl/ggdc/valuechain/wiod/",
+    ),
+    "wipo": Source(
+        "WIPO's patent applications by office and origin",
+        "the IP Statistics Data Center's CSV",
+        "https://www3.wipo.int/ipstats/",
+    ),
+    "trips": Source(
+        "Inputs and calibration of Hémous and others (2023)",
+        "the folder of `spillhouse fetch trips`, or labelled files such as trade_flows.csv",
+        "https://github.com/todortodor/pyTRIPS",
+    ),
 }
 
 

@@ -23,7 +23,8 @@ FIELDS = {
     "datadate": Field("datadate", "date", optional=True, date_formats=("%d%b%Y",)),
     "fyear": Field("fyear", "year", optional=True),
     "country": Field(("loc", "fic"), "country", optional=True, lenient="[A-Z]{3}"),
-    **{name: Field(name, optional=True, missing=(".",)) for name in (*_FORMATS, "conm", "cusip", "curcd")},
+    **{name: Field(name, optional=True, missing=(".",)) for name in (*_FORMATS, "conm", "cusip")},
+    "curcd": Field("curcd", "currency", optional=True, missing=(".",)),
     **{name: Field(name, "integer", optional=True, min=0) for name in ("sic", "sich", "naics")},
     **{f"x_{item}": Field(item, "number", optional=True) for item in _NUMBERS},
 }
@@ -37,8 +38,8 @@ def load(batch: Batch) -> None:
         other = f"not list_contains({list(kept)}, upper({column}))"
         rows = batch.set_aside(rows, other, f"a duplicate format: {column} is not {' or '.join(kept)}")
     rows = batch.view(f"""
-        select *, {padded("gvkey::varchar", 6)} as firm_id, coalesce(fyear,
-            {accounting_year("datadate")}) as year from {rows}
+        select *, {padded("gvkey::varchar", 6)} as firm_id, coalesce(fyear, {accounting_year("datadate")}) as year
+        from {rows}
     """)
     rows = batch.unique(rows, ["firm_id", "year", "datadate", "popsrc", "datafmt"])
     rows = batch.table(f"""

@@ -1,14 +1,15 @@
-"""Concordances between industry classifications. The first scheme in the header maps to the second."""
+"""Concordances between industry classifications.
 
-import re
+Links run toward NACE and toward later versions. With weights they run from the first scheme in the header.
+"""
 
 from etl import reading
-from etl.accounts import padded
 from etl.batch import Batch
 from etl.fields import Field
 from etl.options import Options
 from etl.reading.files import File
 from etl.reading.layout import Layout, MissingColumns, plain
+from warehouse.sql import scalar
 
 _VINTAGES = {name: Field(name, key=True) for name in ("old_vintage", "old_code", "new_vintage", "new_code")}
 _WEIGHT = {"weight": Field("weight", "number", optional=True, min=0)}
@@ -29,8 +30,8 @@ _SPELLINGS = {
     for family, versions in {
         "sic": ["1972", "1987"],
         "naics": [str(year) for year in range(1997, 2040, 5)],
-        "nace": ["1", "1_1", "2", "2_1"],
         "isic": ["2", "3", "3_1", "4", "5"],
+        "nace": ["1", "1_1", "2_1", "2"],
     }.items()
     for version in versions
 }
@@ -54,23 +55,39 @@ def takes(file: File, options: Options) -> bool:
     return _layout(file, options) is not None
 
 
-def _code(column: str, scheme: str) -> str:
-    """SQL for a code without its point, and with the zero that a spreadsheet took from 01.11 or 0111."""
-    code = rf"replace(regexp_replace(regexp_replace({column}, '^(\d\.)', '0\1'), '^(\d{{3,}})\.0$', '\1'), '.', '')"
-    return f"case when length({code}) = 3 then {padded(code, 4)} else {code} end" if re.match("sic", scheme) else code
+def _code(batch: Batch, rows: str, column: str, scheme: str) -> str:
+    """SQL for a code without its point, and with the zeros that a spreadsheet took from 01.11, 24.10 or 0111.
+
+    A short code has lost a zero only if most are long and none has kept its own.
+    """
+
+    def share(pattern: str) -> float:
+        return scalar(batch.con, f"select avg(regexp_full_match({column}, '{pattern}')::integer) from {rows}") or 0
+
+    code = rf"regexp_replace(regexp_replace({column}, '^(\d\.)', '0\1'), '^(\d{{3,}})\.0$', '\1')"
+    if share(r"\d\d?\.\d\d") >= 0.5 and not share(r"\d+\.\d0"):
+        batch.note_rows(rows, rf"regexp_full_match({column}, '\d\d?\.\d')", f"{scheme} codes read like 24.1 as 24.10")
+        code = rf"regexp_replace({code}, '^(\d\d\.\d)$', '\10')"
+    if scheme.startswith(("sic", "nace", "isic")) and share(r"\d{4}(\.0)?") >= 0.5 and not share(r"0\d+"):
+        batch.note_rows(rows, rf"regexp_full_match({column}, '\d{{3}}(\.0)?')", f"{scheme} codes read like 111 as 0111")
+        code = rf"regexp_replace({code}, '^(\d{{3}})$', '0\1')"
+    return f"replace({code}, '.', '')"
 
 
 def load(batch: Batch) -> None:
     queries = []
     for layout in filter(None, (_layout(file, batch.options) for file in batch.files)):
         if len(schemes := _schemes(layout)) == 2:
-            (old, old_at), (new, new_at) = schemes.items()
+            order = list(schemes if layout.position(["weight"]) is not None else _SPELLINGS)
+            (old, old_at), (new, new_at) = sorted(schemes.items(), key=lambda scheme: order.index(scheme[0]))
             rows = batch.read([layout], {"old_code": Field("", at=old_at), "new_code": Field("", at=new_at), **_WEIGHT})
             rows = batch.set_aside(rows, "old_code is null or new_code is null", "a code without a counterpart")
-            ends = f"'{old}', {_code('old_code', old)}, '{new}', {_code('new_code', new)}"
+            ends = f"'{old}', {_code(batch, rows, 'old_code', old)}, '{new}', {_code(batch, rows, 'new_code', new)}"
         else:
             rows = batch.read([layout.file], _VINTAGES | _WEIGHT)
             ends = "'naics' || old_vintage, old_code, 'naics' || new_vintage, new_code"
+        unweighted = f"weight is null and old_code in (select old_code from {rows} where weight is not null)"
+        batch.reject(rows, unweighted, "weight", "{old_code} has weights, but none here. Fill it in.")
         queries.append(f"select {ends}, weight, _file, _row from {rows}")
     columns = "from_scheme, from_code, to_scheme, to_code, weight, _file, _row"
     batch.write("concordance", f"select * from ({' union all '.join(queries)}) as links ({columns})")

@@ -25,7 +25,7 @@ _PRICES = {
     "unit": Field("unit", key=True),
     "indicator": Field("indic_bt", key=True),
 }
-_RATES = {"currency": Field("currency", key=True), "statistic": Field("statinfo", key=True)}
+_RATES = {"currency": Field("currency", "currency", key=True), "statistic": Field("statinfo", key=True)}
 
 DOWNLOAD = Download(
     {
@@ -46,7 +46,8 @@ _ACCOUNTS = r"[BDP]\d.*"
 def load(batch: Batch) -> None:
     for part, rows in DOWNLOAD.read(batch).items():
         rows = batch.view(
-            f"select *, try_cast(regexp_extract(period, '^(\\d{{4}})(-01-01)?$', 1) as integer) as year from {rows}"
+            f"select *, try_cast(regexp_extract(period, '^(\\d{{4}})(-01-01|[.]0)?$', 1) as integer) as year "
+            f"from {rows}"
         )
         batch.reject(rows, "year is null", "period", "{period!r} is not a year. Download the annual table.")
         rows = batch.set_aside(rows, "value is null", "no value")

@@ -1,11 +1,12 @@
 """The EPO's PATSTAT. An application becomes one patent, named after its grant or else its first publication."""
 
-from etl import patent_numbers
+from etl import patent_countries, patent_numbers
 from etl.batch import Batch
 from etl.download import Download, Part
 from etl.fields import Field
 from etl.patent_rows import country_field, first_listed, mend_countries, write_as_read
 from warehouse.errors import SpillhouseError
+from warehouse.sql import scalar
 
 
 def _key(name: str) -> Field:
@@ -27,6 +28,18 @@ _APPLICATIONS = {
     "filed": _date("appln_filing_date"),
     "family": _id("docdb_family_id"),
     "extended_family": _id("inpadoc_family_id"),
+    "office": Field("appln_auth", "country", optional=True, lenient=".*", resolve=patent_countries.resolve),
+    "priority_year": Field("earliest_filing_year", "year", optional=True, missing=("9999",)),
+    "is_granted": Field("granted", "boolean", optional=True),
+    "applicants": _id("nb_applicants"),
+    "inventors": _id("nb_inventors"),
+    "citing_families": _id("nb_citing_docdb_fam"),
+}
+_FILING = "office, priority_year, is_granted, applicants, inventors, citing_families"
+_EVENTS = {
+    **_APPLICATION,
+    "event": Field("event_code"),
+    "country": Field("fee_country", "country", lenient=".*", resolve=patent_countries.resolve),
 }
 _PERSONS = {
     "person": _key("person_id"),
@@ -69,6 +82,7 @@ DOWNLOAD = Download(
         "tls211": Part("tls211.*", ["pat_publn_id publn_nr appln_id"], _PUBLICATIONS),
         "tls212": Part("tls212.*", ["pat_publn_id cited_pat_publn_id"], _CITATIONS),
         "tls224": Part("tls224.*", ["appln_id cpc_class_symbol"], _CPC),
+        "tls231": Part("tls231.*", ["appln_id event_code fee_country"], _EVENTS),
     },
     second_choice="tls226",
 )
@@ -102,6 +116,17 @@ def load(batch: Batch) -> None:
         is_grouped=True,
     )
     batch.note_rows("_named", "grant_date is null", "applications without a grant date, which have no citation spells")
+    filings = (
+        f"select patent_id, {_FILING} from _named join {applications} using (application) where office is not null"
+    )
+    if scalar(batch.con, f"select 1 from ({filings}) limit 1"):
+        batch.write("patent_filing", filings, is_grouped=True)
+    if "tls231" in rows:
+        batch.note_rows(rows["tls231"], "event <> 'PGFP' or country is null", "legal events other than fees, not kept")
+        fees = (
+            f"from {rows['tls231']} as paid left join _named using (application) where event = 'PGFP' and country <> ''"
+        )
+        batch.write("patent_fee", f"select distinct {_patent_id('paid')} as patent_id, country {fees}", is_grouped=True)
     if "tls212" in rows:
         _citations(batch, rows["tls212"], publications)
     classes = [
@@ -130,14 +155,14 @@ def _name_applications(batch: Batch, applications: str, publications: str | None
         publications = batch.unique(publications, ["publication"])
     # Offices use one number for several kinds of document, so all but granted inventions keep their kind.
     is_invention = "is_grant and coalesce(patent_type, 'PI') = 'PI'"
-    written = f"office || number || case when {is_invention} then '' else coalesce(kind, '') end"
+    written = f"document.office || number || case when {is_invention} then '' else coalesce(kind, '') end"
     batch.con.execute(f"""
         create temp table _named as
         with chosen as (
             select application, claims, {written} as written,
                 case when is_grant then published end as grant_date,
                 min(published) over (partition by application) as publication_date
-            from {applications} full join {publications} using (application)
+            from {applications} full join {publications} as document using (application)
             qualify row_number() over (partition by application order by is_grant desc, published, publication) = 1
         ),
         spelled as (select *, {patent_numbers.spelled("written")} as number from chosen)

@@ -20,21 +20,18 @@ def load(batch: Batch) -> None:
             raise SpillhouseError(
                 f"{unknown(f'column of {table.name} named', ours, table.loadable)} --map takes ours=theirs."
             )
+    defaults = {name: c.default for name, c in table.loadable.items() if c.default and name not in options.map}
     for ours in options.constant:
         if ours not in table.loadable:
             raise unknown(f"column of {table.name} named", ours, table.loadable)
         if ours in options.map:
             raise SpillhouseError(f"{ours} is in both --map and --constant. Give it in one.")
-    constants = [
-        f"{_constant(batch, Field.like(table.loadable[name], name), text)} as {quoted(name)}"
-        for name, text in options.constant.items()
-    ]
     fields = {
         name: Field.like(
             column,
             options.map.get(name) or name,
             key=name in table.key,
-            optional=name not in table.key and name not in options.map,
+            optional=(name not in table.key or name in defaults) and name not in options.map,
             missing=MISSING_MARKS if _may_be_marked(column, table) else (),
             lenient=".*" if options.skip_unknown_countries else None,
         )
@@ -54,6 +51,11 @@ def load(batch: Batch) -> None:
         raise SpillhouseError(f"{error}{advice}") from None
 
     supplied = [name for name in fields if any(name in staged.positions for staged in batch.staged)]
+    constants = [
+        f"{_constant(batch, Field.like(table.loadable[name], name), text)} as {quoted(name)}"
+        for name, text in {**defaults, **options.constant}.items()
+        if name not in supplied
+    ]
     for staged in batch.staged:
         unused = [name for at, name in enumerate(staged.layout.header) if name and at not in staged.positions.values()]
         if unused:
@@ -67,7 +69,9 @@ def load(batch: Batch) -> None:
 
 def _may_be_marked(column: dictionary.Column, table: dictionary.Relation) -> bool:
     """Whether R's NA in a text column means no value. Otherwise all rows with it would share an assignee or family."""
-    return column.kind in ("text", "patent", "sector") and (column.name.endswith("_id") or column.name not in table.key)
+    return column.kind in ("text", "patent", "sector", "currency") and (
+        column.name.endswith("_id") or column.name not in table.key
+    )
 
 
 def _constant(batch: Batch, spec: Field, text: str) -> str:

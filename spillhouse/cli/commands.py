@@ -4,17 +4,19 @@ from typing import Annotated
 
 import typer
 
-from spillhouse.cli import data, estimate, query, research
+from spillhouse.cli import data, estimate, policy, query, research
 from spillhouse.cli.common import new_app
 
 app = new_app("A research data platform for the economics of innovation. Start with `spillhouse demo`.")
 app.command()(research.demo)
 app.command()(research.build)
+app.command()(data.fetch)
 app.command(epilog=data.SOURCE_LIST)(data.load)
 app.command()(data.unload)
 app.command()(query.sql)
 app.command(epilog=research.STUDY_LIST)(research.run)
 app.add_typer(estimate.app, name="estimate")
+app.add_typer(policy.app, name="policy")
 app.command()(research.report)
 app.command("app")(research.browse)
 app.command()(data.status)

@@ -50,6 +50,11 @@ def pairs(option: str, texts: Iterable[str]) -> dict[str, str]:
     return found
 
 
+def listed_pairs(option: str, texts: Iterable[str] | None) -> dict[str, str]:
+    """As `pairs`, where each text may hold several with commas between."""
+    return pairs(option, [pair for text in texts or [] for pair in text.split(",")])
+
+
 def print_grid(names: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:
     """Long cells wrap to the terminal and are never cut. Without a terminal each row stays on one line."""
     from rich import box

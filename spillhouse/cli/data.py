@@ -1,14 +1,53 @@
 """Commands that load data and look after the warehouse."""
 
+from pathlib import Path
 from typing import Annotated, Literal
 
 import typer
 
 import spillhouse
 from etl.sources import SOURCES
-from spillhouse.cli.common import Dataset, Db, Decimal, Encoding, Sheet, help_list, pairs, print_records
+from spillhouse.cli.common import (
+    Dataset,
+    Db,
+    Decimal,
+    Encoding,
+    Sheet,
+    help_list,
+    listed_pairs,
+    pairs,
+    print_records,
+    warn,
+)
 
 SOURCE_LIST = help_list("Sources", {name: source.title for name, source in SOURCES.items()})
+
+
+def fetch(
+    source: Annotated[str | None, typer.Argument(help="A source. Without it, where each is published.")] = None,
+    to: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="The folder for the files. Default: data/SOURCE.")
+    ] = None,
+    mirror: Annotated[str | None, typer.Option(metavar="URL", help="A server that has a copy of that folder.")] = None,
+) -> None:
+    """Download a source's files, or say where they are published."""
+    from etl import fetching
+    from warehouse.errors import unknown
+
+    published = {name: entry for name, entry in SOURCES.items() if entry.home}
+    if source is not None and source not in published:
+        raise unknown("source to fetch named", source, published)
+    if source and (remotes := fetching.catalogue(source, mirror)):
+        folder = to or Path("data") / source
+        count = fetching.fetch(remotes, folder, warn)
+        print(f"{folder} has all {len(remotes)} files, with the right checksums; {count} are new.")
+        print(f"Next: spillhouse load {source} {folder}")
+        return
+    chosen = {source: published[source]} if source else published
+    print_records(
+        [{"source": name, "files": entry.files, "published at": entry.home} for name, entry in chosen.items()]
+    )
+    warn("Only trips can be downloaded from here. Get the others from their providers, and then use `spillhouse load`.")
 
 
 def load(
@@ -49,7 +88,7 @@ def load(
         str | None, typer.Option(metavar="CODE", help="For `orbis`: the amounts' currency, if the file does not say.")
     ] = None,
     year: Annotated[
-        int | None, typer.Option(help="For `orbis`: the year of the owners, if the file does not say.")
+        int | None, typer.Option(help="For `orbis` owners, `icio` and `wiod`: the year, if the file does not say.")
     ] = None,
     simulated: Annotated[bool, typer.Option("--simulated", help="Mark the dataset as simulated.")] = False,
     db: Db = None,
@@ -63,7 +102,7 @@ def load(
         source,
         *paths,
         table=table,
-        map=pairs("--map", [pair for text in map_ or [] for pair in text.split(",")]),
+        map=listed_pairs("--map", map_),
         sheet=sheet,
         from_table=from_table,
         encoding=encoding,
@@ -71,7 +110,7 @@ def load(
         date_format=date_format,
         skip_unknown_countries=skip_unknown_countries,
         overwrite=overwrite,
-        constant=pairs("--constant", [pair for text in constant or [] for pair in text.split(",")]),
+        constant=listed_pairs("--constant", constant),
         thousands=thousands,
         consolidation=consolidation,
         currency=currency,

@@ -77,8 +77,8 @@ def describe(
 
     if markdown:
         print(dictionary.as_markdown(), end="")
-    elif name in studies.STUDIES:
-        print(studies.STUDIES[name])
+    elif name in studies.TITLES:
+        print(studies.TITLES[name])
         fields = studies.find(name).options.model_fields
         print_records([{"option": key, "default": f.default, "about": f.description} for key, f in fields.items()])
     else:

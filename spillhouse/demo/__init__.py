@@ -5,12 +5,12 @@ from pathlib import Path
 import numpy as np
 
 from analysis.rendering import files
-from spillhouse.demo import firms, leaders, patents, spillovers
+from spillhouse.demo import firms, leaders, patents, policy, spillovers
 
 SEED = 20030901
 
 # Each part has `write(folder, rng)`, and SETTINGS and PROJECT for the project file.
-PARTS = (spillovers, patents, firms, leaders)
+PARTS = (spillovers, patents, firms, leaders, policy)
 
 _NOTICE = "Every file here is SIMULATED by `spillhouse demo`. The layouts are the providers'; no number is real.\n"
 

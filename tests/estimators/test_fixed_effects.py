@@ -178,3 +178,12 @@ def test_singletons_are_dropped_until_none_is_left():
 def test_mistakes_are_named(arguments, error, message):
     with pytest.raises(error, match=message):
         spillhouse.fixed_effects(firms(5).assign(one=1), **arguments)
+
+
+def test_a_slope_for_each_group():
+    rng = np.random.default_rng(0)
+    data = pd.DataFrame({"g": np.tile([1, 2, 3], 100), "x": rng.standard_normal(300)}).eval("y = g * x")
+    data["y"] += rng.normal(0, 1e-6, 300)
+    own, contrasts = (spillhouse.fixed_effects(data, formula=f"y ~ {x} | g") for x in ("C(g):x", "x + C(g):x"))
+    assert own.coefficients.tolist() == pytest.approx([1, 2, 3], abs=1e-5)
+    assert contrasts.coefficients.tolist() == pytest.approx([1, 1, 2], abs=1e-5)

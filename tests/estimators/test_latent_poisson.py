@@ -149,9 +149,8 @@ def test_a_common_factor_is_recovered():
     data = simulated(5, 80, constants, loadings)
     fit = spillhouse.latent_poisson(data, unit="firm", time="t", y="n", x="x", draws=50)
     truth = {f"const[f{i}]": c for i, c in enumerate(constants)} | {f"sigma[f{i}]": s for i, s in enumerate(loadings)}
-    assert (
-        fit.converged and (abs(fit.coefficients - pd.Series(truth | {"x": 0.5, "rho": 0.6})) < 3 * fit.std_errors).all()
-    )
+    errors = (fit.coefficients - pd.Series(truth | {"x": 0.5, "rho": 0.6})) / fit.std_errors
+    assert fit.converged and (abs(errors) < 3).all()
 
 
 def test_counts_without_a_factor_say_so():

@@ -69,10 +69,8 @@ def test_the_link(wh, tmp_path):
 
 
 def test_two_returns_for_one_month_are_not_chosen_between(wh, tmp_path):
-    load = wh.load(
-        "crsp", write(tmp_path / "msf.csv", "permno,date,ret\n1,20000131,0.1\n1,20000131,0.2\n2,20000131,0\n")
-    )
-    assert rows(wh, MONTHS.format("permno")) == [("2",)] and "2 set aside" in str(load)
+    with pytest.raises(SpillhouseError, match="line 3: permno 1, year 2000, month 1"):
+        wh.load("crsp", write(tmp_path / "msf.csv", "permno,date,ret\n1,20000131,0.1\n1,20000131,0.2\n"))
 
 
 def test_monthly_prices_and_indices(wh, tmp_path):
@@ -96,5 +94,5 @@ def test_the_real_yearly_table(wh):
 
 
 def test_another_sources_file_is_refused(wh, tmp_path):
-    with pytest.raises(SpillhouseError, match="funda.csv"):
+    with pytest.raises(SpillhouseError, match="No file for crsp"):
         wh.load("crsp", write(tmp_path / "funda.csv", "gvkey,datadate,sale\n1,20001231,5\n"))

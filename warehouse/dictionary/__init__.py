@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 from warehouse.errors import unknown
 
@@ -22,6 +22,9 @@ FILES = (
     "fdi.toml",
     "markets.toml",
     "leaders.toml",
+    "world.toml",
+    "families.toml",
+    "policy.toml",
     "meta.toml",
 )
 
@@ -30,6 +33,7 @@ SQL_TYPES = {
     "country": "varchar",
     "patent": "varchar",
     "sector": "varchar",
+    "currency": "varchar",
     "number": "double",
     "integer": "bigint",
     "year": "integer",
@@ -43,7 +47,8 @@ SQL_TYPES = {
 class Column:
     """`kind`, `min` and `max` decide how a loaded value is checked.
 
-    A country column that `has_patent_codes` also takes the codes of patent offices.
+    A country column that `has_patent_codes` also takes the codes of patent offices. A key column with a `default`
+    may be absent from a user's file.
     """
 
     name: str
@@ -53,6 +58,7 @@ class Column:
     min: float | None = None
     max: float | None = None
     has_patent_codes: bool = False
+    default: str | None = None
 
     @property
     def sql_type(self) -> str:
@@ -69,7 +75,11 @@ class Column:
 
 @dataclass(frozen=True)
 class Relation:
-    """A table or a view. Tables of role "data" can be loaded."""
+    """A table or a view. Tables of role "data" can be loaded.
+
+    Two loads' rows are not merged if they differ in a column of `basis`, which gives the other values their meaning.
+    An overwriting load replaces all rows that share its `group`, a part of the key.
+    """
 
     name: str
     role: Literal["data", "settings", "record", "view"]
@@ -77,6 +87,8 @@ class Relation:
     about: str
     columns: Mapping[str, Column]
     key: tuple[str, ...] = ()
+    basis: tuple[str, ...] = ()
+    group: tuple[str, ...] = ()
 
     @property
     def is_meta(self) -> bool:
@@ -108,7 +120,8 @@ def relations() -> dict[str, Relation]:
             }
             if entry["role"] == "data":
                 columns["load_id"] = _LOAD_ID
-            found[name] = Relation(name, **{**entry, "columns": columns, "key": tuple(entry.get("key", ()))})
+            lists: dict[str, Any] = {part: tuple(entry.get(part, ())) for part in ("key", "basis", "group")}
+            found[name] = Relation(name, **{**entry, **lists, "columns": columns})
     return found
 
 

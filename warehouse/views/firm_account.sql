@@ -29,7 +29,11 @@ main_currency as (
     where place = 1
 ),
 
--- A sector keeps to one index in all years.
+spans as (
+    select country, sector, count(output_price) as years from prices where output_price is not null group by country, sector
+),
+
+-- A sector keeps to one index in all years. Its own counts only if it is as long as its division's.
 index_choice as (
     select country, sector, division, min_by(level, closeness) as level
     from (
@@ -38,12 +42,16 @@ index_choice as (
             used.sector,
             division,
             listed.sector as level,
-            case listed.sector when used.sector then 1 when division then 2 when 'manufacturing' then 3 when 'all' then 4 end
-                as closeness
+            case listed.sector
+                when used.sector then case when listed.years >= coalesce(broad.years, 0) then 1 end
+                when division then 2
+                when 'manufacturing' then 3
+                when 'all' then 4
+            end as closeness
         from (select distinct country, sector from firm) as used
         left join sector_profile using (sector)
-        left join (select distinct country, sector from prices where output_price is not null) as listed
-            on listed.country = used.country
+        left join spans as listed on listed.country = used.country
+        left join spans as broad on broad.country = used.country and broad.sector = division
     ) as candidates
     group by country, sector, division
 ),
@@ -65,7 +73,7 @@ scaled as (
         tangible_assets + case
             when capital_has_intangibles and reporting.firm_id is not null then intangible_assets else 0
         end as capital,
-        coalesce(labour_input = 'wages', (select count(wages) > 0 from firm_year)) as is_wage_bill
+        coalesce(labour_input = 'wages', (select count(wages) > 0 from filed where sector is not null)) as is_wage_bill
     from filed
     cross join firm_setting
     left join main_currency on main_currency.country = filed.country

@@ -14,6 +14,7 @@ shares as (
     select
         firm_year.firm_id,
         firm_year.year,
+        coalesce(country, '') as country,
         coalesce(foreign_share, share, case when lower(owner_type) = 'foreign' then 1 else 0 end) as share,
         coalesce(foreign_share > 0, has_foreign_owner, lower(owner_type) = 'foreign', false) as has_foreign_owner,
         coalesce(foreign_share, share) is not null or owner_type is not null as is_known
@@ -45,4 +46,5 @@ select
     has_ownership_data
 from shares
 left join ever_foreign on ever_foreign.firm_id = shares.firm_id
-join (select year, bool_or(is_known) as has_ownership_data from shares group by year) as years using (year)
+join (select country, year, bool_or(is_known) as has_ownership_data from shares group by country, year) as years
+    using (country, year)

@@ -11,5 +11,5 @@ from (
     (8, 'Firm with an extreme ratio (outlier_share)'),
     (9, 'Too few employees, or an unknown number (min_employees)'),
     (10, 'No deflator for the year'),
-    (11, 'Value added, labour, capital or materials missing or not positive')
+    (11, 'Value added, labour (labour_input), capital or materials missing or not positive')
 ) as rules (step, rule)

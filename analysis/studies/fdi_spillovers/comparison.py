@@ -56,6 +56,6 @@ def reading(regressions: Regressions, options: Options) -> list[str]:
         ratio = (gls.std_errors / ols.std_errors).mean()
         notes.append(
             f"Its GLS errors are {ratio:.2f} times those of OLS. The weights come from each firm's own few residuals, "
-            "which makes GLS errors too small, above all in Table 6. The option gls=false gives OLS throughout."
+            "so GLS errors tend to be too small, above all in Table 6. The option gls=false gives OLS throughout."
         )
     return notes

@@ -112,7 +112,8 @@ class Regressions:
         if spec.only:
             usable = usable & data[spec.only].to_numpy(bool, na_value=False)
         if not usable.any():
-            raise EstimationError(f"No row has every variable: {_NO_ROWS.get(spec.y, 'see the table of the sample')}.")
+            cause = _NO_ROWS.get(spec.y) if TFP in data and data[TFP].notna().any() else None
+            raise EstimationError(f"No row has every variable: {cause or 'see the tables sample and production'}.")
         key = (spec.span, spec.effects, np.packbits(usable).tobytes())
         if key not in self._samples:
             effects, clusters = [data[name].to_numpy() for name in spec.effects], [data.country_sector.to_numpy()]

@@ -75,6 +75,12 @@ def read(con: Connection, options: Options) -> Sample:
         raise unknown("year with firms", str(options.figure_year), map(str, sorted(set(cells.year))))
     has_weights = len(closeness) and len(cells)
     notes = [*_describe(firms, cells, attrition), *_describe_closeness(con, io)]
+    unconverted = "select count(*) from firm_account where not is_converted and sector is not null"
+    if count := scalar(con, unconverted):
+        notes.append(
+            f"The FDI measures leave out {counted(count, 'firm-year')} in a currency other than the country's main "
+            "one, and may be far off. Load exchange_rate."
+        )
     return Sample(
         firms,
         cells[cells.has_ownership_data].reset_index(drop=True),
@@ -149,11 +155,18 @@ def _describe(firms: pd.DataFrame, cells: pd.DataFrame, attrition: pd.DataFrame)
         notes.append(f"For want of deflators, some or all amounts of {listing(nominal)} are at current prices.")
     if capped := int(firms.is_capped.sum()):
         notes.append(f"In {counted(capped, 'firm-year')} foreign stakes add up to over 100%, and count as 100%.")
-    if blank := sorted(set(cells.year[~cells.has_ownership_data])):
-        notes.append(
-            f"There are no ownership data for {listing(blank, 30)}, so the measures of those years are not used "
-            "(see the setting ownership_carry_years)."
+    if len(blank := cells[~cells.has_ownership_data]):
+        gaps = "; ".join(
+            f"{name} in {listing(sorted(set(years)), 30)}" for name, years in blank.groupby("country").year
         )
+        notes.append(
+            f"There are no ownership data for {gaps}, so those measures are not used. Check that ownership has the "
+            "accounts' firm_id, and see the setting ownership_carry_years."
+        )
+    if len(blank) < len(cells) and not cells.horizontal.any():
+        notes.append("No firm has a known foreign stake. That needs ownership.owner_country and share.")
+    if firms.year.nunique() < 3:
+        notes.append("The regressions need three years: one for the lag, and two for the firm effects.")
     if absent := [f"{MEASURES[name]} needs {want}" for name, want in _WANTS.items() if cells[name].isna().all()]:
         notes.append(f"Measures that the data lack are left out of the models: {'; '.join(absent)}.")
     return notes
@@ -172,7 +185,7 @@ def _describe_closeness(con: Connection, io: pd.DataFrame) -> list[str]:
     if not patenting:
         return notes
     weighted = {"rd": ", weighted by R&D", "patents": ", weighted by patents", "equal": ", weighted equally"}
-    lost = {"have no sector": patenting - placed, "have no R&D": placed - used}
+    lost = {"have no sector": patenting - placed, "have no R&D, or no exchange rate for it": placed - used}
     why = "".join(f" {count:,} {reason}." for reason, count in lost.items() if count)
     return [
         f"Sector closeness rests on {used:,} of {patenting:,} patenting firms{weighted.get(basis, '')}.{why}",

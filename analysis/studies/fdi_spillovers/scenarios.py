@@ -23,7 +23,7 @@ def changes(sample: Sample, options: Options) -> dict[str, pd.Series]:
     """Each scenario's change in foreign ownership, for every row of `cells`."""
     cells, size = sample.cells, options.fdi_change
     found = {f"All sectors, {size:+.0%}": pd.Series(size, cells.index)}
-    if len(sample.weights):
+    if len(sample.weights) and (sample.weights.sector != sample.weights.other_sector).any():
         atc = connectedness(sample.weights)
         is_connected = cells.sector.map(atc > atc.median())
         found[f"Connected sectors, {2 * size:+.0%}"] = 2 * size * is_connected.eq(True)

@@ -94,7 +94,7 @@ def leaders(sample: Sample) -> Table:
             .groupby([own.definition, own.year, own.form])
             .agg(lambda names: "; ".join(sorted(names)))
         )
-        years = named.unstack().reindex(columns=list(FORMS)).fillna(MISSING).reset_index()
+        years = named.unstack().reindex(columns=list(FORMS)).astype(object).fillna(MISSING).reset_index()
         changes = years.drop(columns="year")
         blocks[industry] = [
             [

@@ -21,6 +21,7 @@ LINKS = {
     "total": text("Total %", "Total % (only figures)"),
     "informed": text("Information date"),
     "relation": text("Type of relation"),
+    "status": text("Active/archived"),
 }
 ENTITIES = {
     "owner_id": text("BvD ID of the subsidiary or shareholder"),
@@ -115,6 +116,8 @@ def links(batch: Batch, layout: Layout) -> str:
     rows = batch.set_aside(
         rows, "upper(relation) <> 'SHH'", "an ultimate or controlling owner, not a shareholder's link"
     )
+    has_active = f"firm_id in (select firm_id from {rows} where lower(status) = 'active')"
+    rows = batch.set_aside(rows, f"lower(status) = 'archived' and {has_active}", "archived, beside active links")
     return f"""
         select firm_id, {year} as year, owner_id, coalesce(direct, direct_figures) as direct, total, informed,
             null::varchar as owner_name, null::varchar as owner_country, _file, _row
@@ -169,5 +172,7 @@ def write(batch: Batch, queries: Sequence[str], entities: str | None) -> None:
     rows = batch.set_aside(rows, "is_repeat", "repeats a firm's owner; the latest stake is kept")
     batch.note_rows(rows, "owner_country is null", "owners of unknown country, who do not count as foreign")
     batch.note_rows(rows, "share is null", "direct stakes of unknown size")
+    totals = f"(select sum(share) as total from {rows} group by firm_id, year)"
+    batch.note_rows(totals, "total > 1.005", "firm-years whose direct stakes add up to over 100%")
     kept = batch.view(f"select * exclude (informed, is_repeat) from {rows}")
     write_filled(batch, "ownership", kept, ["firm_id", "year", "owner_id"])

@@ -17,9 +17,12 @@ _FIELDS = {
     "country": country("Country ISO code", "ctryiso", "cntrycde"),
     "consolidation": text(*CONSOLIDATION),
     "closed": text(*CLOSING),
+    "closing_year": text(CLOSING[-1]),
     "months": Field(("Number of months", "nr_months", "months"), "integer", optional=True, missing=MISSING),
     "filing_unit": text("Original units", "orig_units"),
-    "filing_currency": text("Original currency", "orig_currency", "currency"),
+    "filing_currency": Field(
+        ("Original currency", "orig_currency", "currency"), "currency", optional=True, missing=MISSING
+    ),
     "filing_rate": Field(
         ("Exchange rate from original currency", "exchrate"), "number", optional=True, min=0, missing=MISSING
     ),
@@ -31,10 +34,10 @@ def dated(batch: Batch, rows: str, field: str) -> str:
     """`rows` with closing_date and year, from a text field that holds a date or a bare year."""
     spec = Field(field, "date")
     date = spec.value(field, spec.parsed(field, batch.options))
+    rows = batch.view(f"select * replace (regexp_replace({field}, '[.]0$', '') as {field}) from {rows}")
     rows = batch.view(f"""
         select *, case when length({field}) > 4 then {date} end as closing_date,
-            coalesce({accounting_year("closing_date")}, try_cast(regexp_extract({field},
-                '^[12]\\d{{3}}$') as integer)) as year
+            coalesce({accounting_year("closing_date")}, try_cast(regexp_extract({field}, '^[12]...$') as int)) as year
         from {rows}
     """)
     complaint = f"{{{field}!r}} is neither a year nor a date like 20071231. Correct it, or add --date-format."
@@ -43,7 +46,7 @@ def dated(batch: Batch, rows: str, field: str) -> str:
 
 
 def _converted_to(layout: Layout) -> str | None:
-    named = re.search(r"(?<![a-z])(usd|eur)(?![a-z])", layout.file.stem)
+    named = re.search(r"(?<![a-z])(usd|eur)(_[sml])?[\W_\d]*$", layout.file.stem)
     return named.group(1).upper() if named else None
 
 
@@ -54,7 +57,10 @@ def read(batch: Batch, layouts: Sequence[Layout]) -> str:
         twins.setdefault(re.sub(r"[\W_]+(usd|eur)(?![a-z])", "", str(layout.file).lower()), layout)
     queries = []
     for layout in twins.values():
-        rows = dated(batch, batch.read([layout], _FIELDS), "closed")
+        rows = batch.view(
+            f"select * replace (coalesce(closed, closing_year) as closed) from {batch.read([layout], _FIELDS)}"
+        )
+        rows = dated(batch, rows, "closed")
         present, stated = batch.staged[-1].positions, _converted_to(layout) or batch.options.currency
         rules = {
             "no BvD ID": "firm_id is null",
@@ -72,13 +78,16 @@ def read(batch: Batch, layouts: Sequence[Layout]) -> str:
             money = "null::varchar as currency"
         else:
             money = "filing_currency as currency"
+        if _converted_to(layout):
+            batch.note(f"{layout.file.name} is taken by its name to be in {stated}")
+        batch.note_rows(rows, "months <> 12", "statements for other than 12 months, which are not scaled")
         kept = "firm_id, country, year, closing_date, months, consolidation, filing_unit"
         queries.append(f"select {kept}, {money}, {', '.join(ITEMS)}, _file, _row from {rows}")
     return batch.view(" union all by name ".join(queries))
 
 
 def one_a_year(batch: Batch, queries: Sequence[str]) -> str:
-    """The preferred kind of accounts, and of those the one with the largest revenue."""
+    """The preferred kind of accounts, unless it has no amounts; and of those the one with the largest revenue."""
     preferred = "C" if batch.options.consolidation == "consolidated" else "U"
     filled = " + ".join(f"({item} is not null)::integer" for item in ITEMS)
     ranked = batch.table(f"""
@@ -87,9 +96,8 @@ def one_a_year(batch: Batch, queries: Sequence[str]) -> str:
                 partition by firm_id, year order by kind, revenue desc nulls last, {filled} desc, _file, _row
             ) > 1 as is_repeat
         from (
-            select *, case when upper(consolidation[1]) = '{preferred}' then 1 when upper(consolidation[1]) in
-                ('C', 'U')
-                then 2 else 3 end as kind
+            select *, case upper(consolidation[1]) when '{preferred}' then 1 when 'C' then 2 when 'U' then 2 else 3 end
+                + 3 * (coalesce({", ".join(item for item in ITEMS if item != "employees")}) is null)::integer as kind
             from ({" union all by name ".join(queries)})
         )
     """)

@@ -1,0 +1,194 @@
+"""Calibration by the method of moments, in log parameters, with the trade costs backed out at every step."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import optimize
+
+from analysis.equilibrium import moments, steady
+from analysis.equilibrium.economy import FIXED, NONE, Economy, NoEquilibrium
+from analysis.equilibrium.moments import World
+from analysis.equilibrium.steady import SteadyState, System
+from analysis.estimators.result import Array
+
+# The parameters that all regions share, with their bounds (Appendix B.5). k is estimated as log(k - 1).
+COMMON = {
+    "nu": (1e-6, 10.0),
+    "zeta": (1e-6, 1.0),
+    "k": (1 + 1e-6, 2.0),
+    "theta": (3.0, 30.0),
+    "g0": (1e-6, 1.0),
+    "fe": (1e-9, np.inf),
+    "fo": (1e-9, np.inf),
+}
+_REGIONAL = {"delta": (0, NONE), "eta": (1e-12, np.inf), "productivity0": (0, np.inf), "productivity1": (0, np.inf)}
+
+# Patents expire by law after 20 years, so they cannot be expected to last longer.
+LEGAL_TERM = 20.0
+# The loss has several minima. These are δ and k at each start.
+_STARTS = ((0.1, 1.1), (0.2, 1.5), (0.5, 1.25))
+
+
+@dataclass(frozen=True, eq=False)
+class Calibration:
+    """`fit` is `moments.fit`. `sensitivity` has each parameter's elasticity to each target, in the same order.
+
+    `identification` says of each parameter whether the moments pin it down, and its `spread`: the standard deviation
+    of its log if each residual had one of 0.01. `minima` are the objectives that the starts reached.
+    """
+
+    state: SteadyState
+    fit: pd.DataFrame
+    identification: pd.DataFrame
+    sensitivity: pd.DataFrame
+    minima: tuple[float, ...] = ()
+
+    @property
+    def objective(self) -> float:
+        return float((self.fit.residual**2).sum())
+
+
+@dataclass(frozen=True)
+class Rules:
+    """With `holds_common` only δ, η and productivity are estimated. `longest_term` bounds 1/δ, in years."""
+
+    holds_common: bool = False
+    as_published: bool = False
+    longest_term: float = LEGAL_TERM
+
+
+class Problem:
+    """The vector of log parameters: δ, η and both sectors' productivities by region, and then any of COMMON."""
+
+    def __init__(self, start: Economy, world: World, rules: Rules) -> None:
+        self.start, self.world, self.as_published = start, world, rules.as_published
+        self.common, self.weights = [] if rules.holds_common else list(COMMON), moments.weights(world)
+        self.names = [(name, region) for name in _REGIONAL for region in world.regions]
+        self.names += [(name, "all") for name in self.common]
+        bounds = _REGIONAL | COMMON | {"delta": (1 / rules.longest_term, NONE)}
+        self.bounds = np.array([bounds[name] for name, _ in self.names]).T
+        self.near = steady.solve(start, shares=world.shares)
+
+    def logs(self, values: Array) -> Array:
+        with np.errstate(divide="ignore"):
+            return np.log(values - [name == "k" for name, _ in self.names])
+
+    def vector(self, economy: Economy) -> Array:
+        common = [getattr(economy, name) for name in self.common]
+        return self.logs(np.r_[economy.delta, economy.eta, *economy.productivity, common])
+
+    def economy(self, vector: Array) -> Economy:
+        regional, common = np.split(np.exp(vector), [4 * len(self.world.regions)])
+        delta, eta, *productivity = regional.reshape(4, -1)
+        shared = {name: value + (name == "k") for name, value in zip(self.common, common, strict=True)}
+        return replace(self.start, delta=delta, eta=eta, productivity=np.array(productivity), **shared)
+
+    def solve(self, vector: Array) -> SteadyState:
+        self.near = steady.solve(self.economy(vector), self.near, self.world.shares)
+        return self.near
+
+    def of_state(self, state: SteadyState) -> Array:
+        return self.weights * moments.misses(state, self.world, self.as_published)
+
+    def residuals(self, vector: Array) -> Array:
+        try:
+            return self.of_state(self.solve(vector))
+        except NoEquilibrium:  # the optimiser then takes a shorter step
+            return np.full(len(self.weights), np.inf)
+
+    def jacobian(self, vector: Array, directions: Array, step: float = 1e-6) -> Array:
+        """Along each column of `directions`. The steady state moves as the implicit function theorem says."""
+        state = self.solve(vector)
+        system = System(state.economy, self.world.shares)
+        inverse, here = np.linalg.inv(system.jacobian(state.y)), self.of_state(state)
+        self.near, columns = replace(state, inverse=inverse), []
+        for direction in directions.T:
+            moved = System(self.economy(vector + step * direction), self.world.shares)
+            y = state.y - (inverse @ moved.residuals(state.y)).reshape(state.y.shape)
+            columns.append((self.of_state(moved.state(y)) - here) / step)
+        return np.array(columns).T
+
+    @property
+    def tied(self) -> Array:
+        """The directions in which both sectors' productivities move as one, since only their product is identified."""
+        size, identity = len(self.world.regions), np.eye(len(self.names))
+        identity[:, 2 * size : 3 * size] += identity[:, 3 * size : 4 * size]
+        return np.delete(identity, slice(3 * size, 4 * size), axis=1)
+
+
+def first_guesses(world: World, fixed: Mapping[str, float] = FIXED) -> list[Economy]:
+    """Starts from the data and round numbers: productivity from real wages, and R&D from shares of patents abroad."""
+    given = world.given(fixed["chi"])
+    wages, abroad = world.gdp / world.labour, world.patents.sum(axis=0) - np.diag(world.patents)
+    research = world.labour * abroad / world.gdp / (abroad / world.gdp).max() / 20
+    guesses = []
+    for delta, k in _STARTS:
+        innovations = 0.06 * (k - 1) / k * abroad / abroad.sum()
+        cost = world.fee * world.patents[0, 0] / 1e12 / (innovations[0] / 2 * wages[0])
+        values: dict[str, Any] = {"nu": 0.05, "zeta": 0.02, "k": k, "theta": 5.0, "g0": 0.02, "fe": cost, "fo": cost}
+        values |= {name: fixed[name] for name in FIXED if name != "chi"} | given
+        values["productivity"] = np.tile((wages / world.price_level) ** (given["alpha"] @ given["beta"]), (2, 1))
+        values |= {"delta": np.full(len(wages), delta), "eta": innovations / research ** (1 - fixed["kappa"])}
+        guesses.append(Economy(regions=world.regions, tau=np.ones(world.trade.shape), **values))
+    return guesses
+
+
+def calibrate(world: World, starts: Sequence[Economy], rules: Rules) -> Calibration:
+    """The least sum of squared residuals from any of `starts`, which have the parameters that the data give."""
+    found, failure = [], None
+    for start in starts:
+        start.check()
+        try:
+            found.append(_descend(world, start, rules))
+        except NoEquilibrium as error:
+            failure = error
+    if not found:
+        raise NoEquilibrium(f"The calibration failed from every start. {failure}")
+    best = assess(min(found, key=lambda pair: pair[0])[1], world, rules)
+    return replace(best, minima=tuple(sorted(objective for objective, _ in found)))
+
+
+def _descend(world: World, start: Economy, rules: Rules) -> tuple[float, Economy]:
+    mean = np.exp(start.beta @ np.log(start.productivity))
+    problem = Problem(replace(start, productivity=np.array([mean, mean])), world, rules)
+    tied = problem.tied
+    low, high, first = (
+        row[tied.argmax(axis=0)] for row in (*problem.logs(problem.bounds), problem.vector(problem.start))
+    )
+    # The optimiser's first trust region is as long as its starting vector, so that is made short.
+    origin = np.clip(first, low + 1e-6, high - 1e-6) - 0.1
+    found = optimize.least_squares(
+        lambda moved: problem.residuals(tied @ (origin + moved)),
+        np.full(len(origin), 0.1),
+        lambda moved: problem.jacobian(tied @ (origin + moved), tied),
+        bounds=(low - origin, high - origin),
+        ftol=1e-11,
+        xtol=1e-10,
+        gtol=1e-7,
+        max_nfev=600,
+    )
+    if not found.success:
+        raise NoEquilibrium(f"It did not converge: the sum of squares is {2 * found.cost:.4g} and still falling.")
+    return 2 * found.cost, problem.solve(tied @ (origin + found.x)).economy
+
+
+def assess(economy: Economy, world: World, rules: Rules) -> Calibration:
+    """The fit of any parameters, and how the moments bear on them there (after Andrews, Gentzkow and Shapiro 2017)."""
+    problem, state = Problem(economy, world, rules), steady.solve(economy)
+    vector, fit = problem.vector(economy), moments.fit(state, world, rules.as_published)
+    slopes = np.mean([problem.jacobian(vector, np.eye(len(vector)), step) for step in (1e-5, -1e-5)], axis=0)
+    _, sizes, directions = np.linalg.svd(slopes)
+    unseen = directions[int((sizes > 1e-6 * sizes[0]).sum()) :]
+    is_k = np.array([name == "k" for name, _ in problem.names])
+    values, index = np.exp(vector) + is_k, pd.MultiIndex.from_tuples(problem.names, names=["parameter", "region"])
+    is_at_bound = np.isclose(values, problem.bounds, rtol=1e-3, atol=0).any(axis=0)
+    free = problem.tied[:, is_at_bound @ problem.tied == 0]
+    response = free @ np.linalg.pinv(slopes @ free, 1e-6)
+    response[is_k] *= (economy.k - 1) / economy.k
+    columns = {"value": values, "is_identified": np.linalg.norm(unseen, axis=0) < 0.05, "is_at_bound": is_at_bound}
+    columns["spread"] = np.where(is_at_bound, np.nan, 0.01 * np.linalg.norm(response, axis=1))
+    pulls = problem.weights * np.where([moments.LOSSES[name][1] for name in fit.moment], 1, fit.model / fit.target)
+    return Calibration(state, fit, pd.DataFrame(columns, index), pd.DataFrame(response * pulls, index))

@@ -1,0 +1,158 @@
+"""Calibrations by name: read from their rows, or estimated and turned into rows."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from analysis.equilibrium import calibration
+from analysis.equilibrium.calibration import COMMON, Calibration, Rules
+from analysis.equilibrium.economy import FIXED, Economy
+from analysis.estimators.result import Result, labelled
+from analysis.studies.patent_policy import inputs
+from analysis.studies.patent_policy.inputs import Data
+from analysis.studies.patent_policy.options import CommonOptions
+from warehouse.errors import SpillhouseError, listing, unknown
+
+_SCALARS = (*(name for name in FIXED if name != "chi"), *COMMON)
+_REGIONAL = ("delta", "eta", "h", "labour", "surplus")
+_BY_SECTOR = ("alpha", "beta", "T", "tau")
+
+
+def choose(data: Data, name: str | None, year: int) -> str:
+    """By default the published calibration, or else the latest that was estimated."""
+    present = data.parameters[data.parameters.year == year].sort_values("run_id", ascending=False, na_position="first")
+    names = list(dict.fromkeys(present.calibration))
+    if name in names or (name is None and names):
+        return name or ("published" if "published" in names else names[0])
+    held = [f"{n} for {listing(sorted(set(years)), 40)}" for n, years in data.parameters.groupby("calibration").year]
+    raise SpillhouseError(
+        f"There is no calibration {f'{name!r} ' if name else ''}for {year} and the set '{data.region_set}'. "
+        f"{'It has ' + '; '.join(held) + '. ' if held else ''}Make one with `spillhouse policy calibrate`."
+    )
+
+
+def rows_of(data: Data, name: str, year: int) -> pd.DataFrame:
+    return data.parameters[(data.parameters.calibration == name) & (data.parameters.year == year)]
+
+
+def economy_of(data: Data, name: str, year: int) -> Economy:
+    rows = rows_of(data, name, year)
+    known = [*_SCALARS, "chi", *_REGIONAL, *(f"{part}{sector}" for part in _BY_SECTOR for sector in "01")]
+    for stranger in set(rows.parameter) - set(known):
+        raise unknown("parameter", stranger, known)
+    regions = data.ordered(rows.region[rows.region != "all"])
+    values: dict[str, Any] = dict(FIXED)
+    for parameter, own in rows.groupby("parameter"):
+        if parameter in ("tau0", "tau1"):
+            values[parameter] = inputs.matrix(own, "value", regions, "region")
+        elif parameter in (*_REGIONAL, "T0", "T1"):
+            values[parameter] = own.set_index("region").value.reindex(regions).to_numpy(float)
+        else:
+            values[str(parameter)] = float(own.value.iloc[0])
+    values |= {p: np.array([values[f"{p}0"], values[f"{p}1"]]) for p in _BY_SECTOR if {f"{p}0", f"{p}1"} <= set(values)}
+    if not {"alpha", "beta", "h", "labour", "surplus"} <= set(values):
+        if (world := inputs.world(data, year)).regions != regions:
+            raise SpillhouseError(
+                f"Calibration '{name}' is for {listing(regions)}, but the data are for {listing(world.regions)}."
+            )
+        values = world.given(values["chi"]) | values
+    wanted = (*_SCALARS, *_REGIONAL, *_BY_SECTOR)
+    if absent := [p for p in wanted if np.isnan(values.get(p, np.nan)).any()]:
+        raise SpillhouseError(
+            f"Calibration '{name}' for {year} lacks some or all of {listing(absent)}. Load its files again."
+        )
+    with np.errstate(all="ignore"):
+        productivity = values["T"] ** (1 / np.array([[values["theta0"]], [values["theta"]]]))
+    economy = Economy(regions=regions, productivity=productivity, **{p: values[p] for p in wanted if p != "T"})
+    economy.check()
+    return economy
+
+
+def as_rows(economy: Economy) -> pd.DataFrame:
+    regions, scales = economy.regions, economy.productivity ** np.array([[economy.theta0], [economy.theta]])
+    rows = [(name, "all", "all", getattr(economy, name)) for name in _SCALARS]
+    rows += [
+        (name, r, "all", value) for name in _REGIONAL for r, value in zip(regions, getattr(economy, name), strict=True)
+    ]
+    rows += [(f"{name}{s}", "all", "all", getattr(economy, name)[s]) for name in ("alpha", "beta") for s in (0, 1)]
+    rows += [(f"T{s}", regions[i], "all", value) for (s, i), value in np.ndenumerate(scales)]
+    rows += [(f"tau{s}", regions[i], regions[n], value) for (s, n, i), value in np.ndenumerate(economy.tau)]
+    return pd.DataFrame(rows, columns=["parameter", "region", "destination", "value"])
+
+
+@dataclass
+class Series:
+    """One named calibration over the years. A year that is not stored yet is estimated, as all are if `anew`."""
+
+    data: Data
+    options: CommonOptions
+    name: str
+    anew: bool
+    start: str | None = None
+    found: dict[int, Calibration] = field(default_factory=dict)
+    estimated: list[int] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        if self.anew and self.is_loaded:
+            raise SpillhouseError(
+                f"Calibration '{self.name}' was loaded from files, and stays as it is. Choose another name."
+            )
+
+    @property
+    def is_loaded(self) -> bool:
+        return bool(self.data.parameters.run_id[self.data.parameters.calibration == self.name].isna().any())
+
+    def get(self, year: int, hold_year: int | None = None) -> Calibration:
+        if year not in self.found:
+            rules = Rules(hold_year is not None, self.options.as_published, self.options.longest_term)
+            world, stored = inputs.world(self.data, year, rules.holds_common), rows_of(self.data, self.name, year)
+            self.notes += [note for note in world.notes if note not in self.notes]
+            if len(stored) and not self.anew:
+                self.found[year] = calibration.assess(economy_of(self.data, self.name, year), world, rules)
+                if (run := stored.run_id.dropna()).size:
+                    self.notes.append(f"The calibration for {year} is that of run {int(run.iloc[0])}.")
+                return self.found[year]
+            fixed = FIXED | {str(name): value for name, value in self.options.fixed.items()}
+            starts = calibration.first_guesses(world, fixed)
+            if hold_year is not None:
+                starts = [replace(self.get(hold_year).state.economy, **world.given(fixed["chi"]))]
+            elif self.start:
+                near = economy_of(self.data, choose(self.data, self.start, year), year)
+                changed: dict[str, Any] = {str(name): v for name, v in self.options.fixed.items() if name != "chi"}
+                starts = [replace(near, **changed, **world.given(fixed["chi"]))]
+            if starts[0].regions != world.regions:
+                raise SpillhouseError(f"The regions of {year} are not those of the calibration that it starts from.")
+            self.found[year] = calibration.calibrate(world, starts, rules)
+            self.estimated.append(year)
+        return self.found[year]
+
+    @property
+    def stored(self) -> dict[str, pd.DataFrame]:
+        """Years that are estimated beside a loaded calibration are kept under the name 'own'."""
+        head = {"calibration": "own" if self.is_loaded else self.name, "region_set": self.data.region_set}
+        parts = [as_rows(self.found[year].state.economy).assign(year=year, **head) for year in self.estimated]
+        return {"stored_parameter": pd.concat(parts, ignore_index=True)} if parts else {}
+
+    @property
+    def models(self) -> dict[str, Result]:
+        return {f"calibration/{year}": _result(found) for year, found in self.found.items()}
+
+
+def _result(found: Calibration) -> Result:
+    table, (growth, quality) = found.identification, found.state.growth
+    terms = [name if region == "all" else f"{name}[{region}]" for name, region in table.index]
+    statistics = {"objective": found.objective, "growth": growth, "quality_growth": quality}
+    notes = [f"At a bound: {listing(np.array(terms)[table.is_at_bound])}."] * bool(table.is_at_bound.any())
+    if found.minima and found.minima[-1] > found.minima[0] + 1e-4:
+        notes.append(f"The starts reached different minima: {listing(f'{value:.4f}' for value in found.minima)}.")
+    return Result(
+        method="calibration",
+        nobs=len(found.fit),
+        **labelled(terms, table.value.to_numpy(), np.full((len(terms),) * 2, np.nan)),
+        covariance_kind="none",
+        statistics=statistics | {"market_gap": found.state.market_gap},
+        notes=notes,
+    )

@@ -1,0 +1,154 @@
+"""Figures 1 to 5, the transition paths, and protection over the years."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import altair as alt
+import pandas as pd
+
+from analysis.equilibrium.calibration import Calibration
+from analysis.equilibrium.policy import WORLD, Outcome
+from analysis.rendering.figure import COLOURS, Figure
+from analysis.studies.patent_policy.scenarios import Scenarios
+
+_FACTOR = alt.X(
+    "x:Q",
+    title="δ, times its calibrated value",
+    scale={"type": "log"},
+    axis={"values": [0.1, 0.3, 1, 3, 10], "format": "~g"},
+)
+_WELFARE = alt.Y("ev_total_pct:Q", title="Welfare change (%)")
+_YEAR = alt.X("year:Q", title=None, axis={"format": "d", "tickMinStep": 1}, scale={"zero": False, "nice": False})
+
+
+def colours(field: str, regions: Sequence[str], extra: Sequence[str] = ()) -> alt.Color:
+    """A region has one colour in every figure. `extra` series, such as the world, are grey."""
+    palette = [*COLOURS[:6], "#8C564B", "#9467BD", "#BCBD22", "#17BECF", "#E377C2", "#7F7F7F", "#AEC7E8"]
+    shades = [palette[n % len(palette)] for n in range(len(regions))] + ["#555555", "#AAAAAA"][: len(extra)]
+    return alt.Color(f"{field}:N", title=None, scale={"domain": [*regions, *extra], "range": shades})
+
+
+def _lines(frame: pd.DataFrame, x: alt.X, y: alt.Y, colour: alt.Color) -> Any:
+    return alt.Chart(frame).mark_line().encode(x=x, y=y, color=colour).properties(width=520, height=300)
+
+
+def patent_shares(found: Calibration) -> Figure:
+    frame = found.fit.query("moment == 'international_patent_share'")
+    ends = [frame[["target", "model"]].min().min() / 1.3, frame[["target", "model"]].max().max() * 1.3]
+    scale: Any = {"type": "log", "domain": ends}
+    axis: Any = {"format": "~%", "values": [10.0**n for n in range(-7, 1)]}
+    axes = {
+        "x": alt.X("target:Q", title="Observed share", scale=scale, axis=axis),
+        "y": alt.Y("model:Q", title="Model", scale=scale, axis=axis),
+    }
+    line = alt.Chart(pd.DataFrame({"target": ends, "model": ends})).mark_line(color=COLOURS[7]).encode(**axes)
+    points = alt.Chart(frame[["region", "destination", "target", "model"]]).mark_circle(size=60, opacity=0.9)
+    points = points.encode(
+        **axes, color=colours("region", found.state.economy.regions).title("Origin"), tooltip=["region", "destination"]
+    )
+    labels = points.mark_text(dy=-9, fontSize=8).encode(text="destination:N")
+    chart = alt.layer(line, points, *[labels] * (len(frame) < 60)).properties(width=440, height=420)
+    caption = "Each pair of origin and destination, as a share of all patents abroad. Labels name the destination."
+    return Figure.of("figure_1", "Figure 1. International patent shares", chart, caption)
+
+
+def policy_curves(curves: pd.DataFrame, delta: Mapping[str, float]) -> list[Figure]:
+    regions, world = list(delta), list(WORLD.values())
+    curves = curves[["experiment", "x", "region", "growth", "ev_total_pct"]].round(7)
+    rates = curves.query("experiment != 'uniform'").drop_duplicates(["experiment", "x"]).replace({"all": "All regions"})
+    growth = _lines(
+        rates,
+        _FACTOR,
+        alt.Y("growth:Q", title="Growth rate", axis={"format": ".1%"}, scale={"zero": False}),
+        colours("experiment", regions, ["All regions"]),
+    )
+    welfare = _lines(
+        curves[curves.experiment.isin(regions)], _FACTOR, _WELFARE, colours("region", regions, world)
+    ).properties(width=200, height=150)
+    panels = welfare.facet(alt.Facet("experiment:N", title=None, sort=regions), columns=3).resolve_scale(
+        x="independent", y="independent"
+    )
+    common = alt.X(
+        "x:Q", title="The common δ", scale={"type": "log"}, axis={"values": [0.01, 0.03, 0.1, 0.3, 1], "format": "~g"}
+    )
+    mark = (
+        alt.Chart(pd.DataFrame({"x": [delta[regions[0]]]}))
+        .mark_rule(color=COLOURS[7], strokeDash=[4, 3])
+        .encode(x=common)
+    )
+    uniform = (
+        _lines(curves.query("experiment == 'uniform'"), common, _WELFARE, colours("region", regions, world)) + mark
+    )
+    return [
+        Figure.of(
+            "figure_2",
+            "Figure 2. Unilateral changes and growth",
+            growth,
+            "Steady-state growth as one region changes its δ. A lower δ is stronger protection.",
+        ),
+        Figure.of(
+            "figure_3",
+            "Figure 3. Unilateral changes and welfare",
+            panels,
+            "Each panel changes one region's δ. Welfare includes the transition, and the scales differ.",
+        ),
+        Figure.of(
+            "figure_5",
+            "Figure 5. Harmonised protection and welfare",
+            uniform,
+            f"Every region has the same δ. The dashed line marks that of {regions[0]}. Welfare includes the "
+            "transition.",
+        ),
+    ]
+
+
+def inflows(patents: pd.DataFrame, regions: Sequence[str]) -> Figure:
+    frame = patents[patents.origin != patents.destination].groupby(["year", "destination"]).families.sum().reset_index()
+    y = alt.Y("families:Q", title="Families from abroad", scale={"type": "log"}, axis={"format": "~s"})
+    chart = _lines(frame[frame.families > 0], _YEAR, y, colours("destination", regions)).mark_line(
+        point=frame.year.nunique() < 8
+    )
+    return Figure.of(
+        "figure_4", "Figure 4. International patent flows by destination", chart, "For the years that are loaded."
+    )
+
+
+def transitions(found: Scenarios, regions: Sequence[str]) -> list[Figure]:
+    shown = {"nash": "Nash", "cooperation_equal": "Cooperation, equal weights"}
+    paths = [
+        o.path.assign(scenario=shown[name])
+        for name, o in found.items()
+        if name in shown and isinstance(o, Outcome) and o.path is not None
+    ]
+    if not paths:
+        return []
+    frame = pd.concat(paths).query("year <= 60")[["scenario", "year", "region", "consumption_pct"]].round(3)
+    x, y = (
+        alt.X("year:Q", title="Years after the change"),
+        alt.Y("consumption_pct:Q", title="Consumption against the old path (%)"),
+    )
+    chart = _lines(frame, x, y, colours("region", regions)).properties(width=280, height=240)
+    panels = chart.facet(alt.Facet("scenario:N", title=None, sort=list(shown.values()))).resolve_scale(y="independent")
+    return [
+        Figure.of(
+            "transition",
+            "The transition to each equilibrium",
+            panels,
+            "Stronger protection costs consumption at first, and repays it through growth.",
+        )
+    ]
+
+
+def over_years(found: Mapping[int, Calibration]) -> Figure:
+    economies = {year: own.state.economy for year, own in found.items()}
+    rows = [(year, r, 1 / d) for year, e in economies.items() for r, d in zip(e.regions, e.delta, strict=True)]
+    frame = pd.DataFrame(rows, columns=["year", "region", "term"])
+    chart = _lines(
+        frame,
+        _YEAR,
+        alt.Y("term:Q", title="Expected life of a patent (years)"),
+        colours("region", list(frame.region.unique())),
+    )
+    return Figure.of(
+        "years", "Patent protection, year by year", chart.mark_line(point=True), "Each year is calibrated on its own."
+    )

@@ -1,0 +1,86 @@
+"""The paper's experiments, and those beyond it. One that does not converge has its reason in place of a result."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from analysis.equilibrium.economy import NoEquilibrium
+from analysis.equilibrium.policy import Outcome, PolicyModel
+from analysis.estimators.result import Result, labelled
+from analysis.studies.patent_policy.options import Options
+from analysis.studies.study import Model
+
+Scenarios = dict[str, Outcome | str]
+
+FACTORS = 10 ** np.linspace(-1, 1, 9)
+_COMMON_DELTAS = 10 ** np.linspace(-2, 0, 17)
+
+
+def _tried(solve: Callable[[], Outcome]) -> Outcome | str:
+    try:
+        return solve()
+    except NoEquilibrium as error:
+        return str(error)
+
+
+def solve(model: PolicyModel, earlier: Mapping[str, float] | str, developed: list[str], options: Options) -> Scenarios:
+    """`earlier` is the δ before TRIPS, or why there is none."""
+    games: dict[str, Callable[..., Outcome]] = {"nash": model.nash}
+    games |= {f"cooperation_{weights}": partial(model.cooperate, weights) for weights in ("equal", "negishi")}  # type: ignore[arg-type]
+    jobs = games | {"harmonisation": partial(model.counterfactual, {"all": next(iter(model.delta.values()))})}
+    if options.transition_games:
+        jobs |= {f"{name}_with_transition": partial(game, objective="transition") for name, game in games.items()}
+    if options.coalition:
+        jobs |= {
+            f"coalition_{rest}": partial(model.cooperate, coalition=options.coalition, rest=rest)
+            for rest in ("nash", "bloc")
+        }  # type: ignore[arg-type]
+    if options.trade_costs:
+        costly = {"policy": model.counterfactual, "nash": games["nash"], "cooperation": games["cooperation_equal"]}
+        jobs |= {f"trade_costs_{name}": partial(job, trade_costs=options.trade_costs) for name, job in costly.items()}
+    found = {name: _tried(job) for name, job in jobs.items()}
+    for name, kept in (("pre_trips_developing", developed), ("pre_trips_all", [])):
+        found[name] = (
+            earlier
+            if isinstance(earlier, str)
+            else _tried(partial(model.counterfactual, {r: d for r, d in earlier.items() if r not in kept}))
+        )
+    return found
+
+
+def curves(model: PolicyModel) -> pd.DataFrame:
+    """Figures 2, 3 and 5. `x` multiplies one region's δ, or every δ; or under 'uniform' it is the common δ."""
+    policies = {(name, x): {name: x * delta} for name, delta in model.delta.items() for x in FACTORS}
+    policies |= {("all", x): {name: x * delta for name, delta in model.delta.items()} for x in FACTORS}
+    policies |= {("uniform", x): {"all": x} for x in _COMMON_DELTAS}
+    found = {
+        key: _tried(partial(model.counterfactual, policy, transition=key[0] != "all"))
+        for key, policy in policies.items()
+    }
+    parts = {
+        key: outcome.welfare.assign(growth=outcome.growth)
+        for key, outcome in found.items()
+        if isinstance(outcome, Outcome)
+    }
+    rows = pd.concat(parts, names=["experiment", "x", "region"]).reset_index()
+    rows.attrs["failed"] = len(found) - len(parts)
+    return rows
+
+
+def as_model(outcome: Outcome | str) -> Model:
+    if isinstance(outcome, str):
+        return outcome
+    values = outcome.welfare.T.stack().dropna()
+    return Result(
+        method="policy",
+        nobs=len(outcome.welfare) - 2,
+        **labelled(
+            [f"{name}[{region}]" for name, region in values.index],
+            values.to_numpy(),
+            np.full((len(values),) * 2, np.nan),
+        ),
+        covariance_kind="none",
+        statistics={"growth": outcome.growth, "market_gap": outcome.market_gap, "grid_error": outcome.grid_error or 0},
+    )

@@ -1,0 +1,62 @@
+"""The count model for 290 firms beside the same fit on a NumPy sampler, and one joint fit beside 97 single ones.
+
+Run `python -m benchmarks.latent_poisson`. The firms are simulated. Everything runs on one thread.
+"""
+
+import time
+from collections.abc import Sequence
+from unittest import mock
+
+import numpy as np
+
+from analysis.estimators import eis
+from analysis.estimators.latent_poisson import Counts, Sampling, fit_counts
+from analysis.estimators.result import Array, EstimationError
+from benchmarks import numpy_sampler
+from spillhouse.demo import leaders
+
+TERMS = ["initial", "rd", "rd_squared", "intra", "inter"]
+
+
+def world(firms: int) -> tuple[Array, Array]:
+    """22 years, and the regressors of the paper's nine-parameter model."""
+    arrays = {name: values[0] for name, values in leaders.simulate(np.random.default_rng(0), 1, firms)[0].items()}
+    counts, rd = arrays["patents"].astype(float), np.log(arrays["rd"])
+    columns = [counts[:, :1] + 0 * rd + 1, rd, rd**2, arrays["intra_flow"] * rd, arrays["inter_flow"] * rd]
+    return counts, np.stack(columns, axis=2)
+
+
+def fit(counts: Array, x: Array, groups: Sequence[slice]) -> tuple[float, Array]:
+    """The seconds, and each group's log-likelihood; NaN where a fit failed."""
+    start, found = time.perf_counter(), []
+    for group in groups:
+        data = Counts([str(n) for n in range(len(counts))[group]], counts[group], x[group], TERMS)
+        try:
+            result = fit_counts(data, "zero", True, Sampling(50, 5)).result
+            found.append(result.statistics["loglik"] if result.converged else np.nan)
+        except EstimationError:
+            found.append(np.nan)
+    return time.perf_counter() - start, np.array(found)
+
+
+def main() -> None:
+    counts, x = world(290)
+    singly = [slice(n, n + 1) for n in range(290)]
+    print(f"First fit, with compiling or loading the cache: {fit(counts, x, singly[:1])[0]:.1f} s.")
+    ours, heights = fit(counts, x, singly)
+    plain = {name: getattr(eis, name).py_func for name in ("climb", "curvature")}
+    with mock.patch.multiple(eis, simulate=numpy_sampler.simulate, observable=numpy_sampler.observable, **plain):
+        theirs, peers = fit(counts, x, singly)
+    agree = int((abs(heights - peers) < 1e-3).sum())
+    print(f"290 firms: {ours:.1f} s, NumPy {theirs:.1f} s: {theirs / ours:.1f} times faster (the target is 20).")
+    print(f"{np.isfinite(heights).sum()} converge, and {agree} log-likelihoods agree to 0.001.")
+    if agree < 0.95 * len(singly):
+        raise SystemExit("The two samplers disagree.")
+    (alone, _), (together, [height]) = fit(counts, x, singly[:97]), fit(counts, x, [slice(97)])
+    if np.isnan(height):
+        raise SystemExit("The joint fit did not converge.")
+    print(f"97 firms: jointly {together:.1f} s, one by one {alone:.1f} s: {together / alone:.1f} times (at most 10).")
+
+
+if __name__ == "__main__":
+    main()

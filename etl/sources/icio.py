@@ -1,0 +1,48 @@
+"""The OECD's inter-country input-output tables, in the editions from 2016 on."""
+
+import re
+
+from etl import reading, world_tables
+from etl.batch import Batch
+from etl.options import Options
+from etl.reading.files import File
+from etl.world_tables import Label, country
+
+_FINAL = "HFCE|NPISH|NPS|GGFC|GFCF|INVNT|INV|P33|DPABR|DIRP|NONRES"
+_TOTALS = {"VA+TAXSUB": "value_added", "VALU": "value_added", "VA": "value_added", "DISC": "other", "TLS": "other"}
+_TOTALS |= dict.fromkeys(("OUT", "OUTPUT", "TOTAL"), "output")
+# From 2022 an industry that is a whole section has only its letter. These are the sections' first divisions.
+_SECTIONS = dict(
+    zip(
+        "ABCDEFGHIJKLMNOPQRSTU",
+        (1, 5, 10, 35, 36, 41, 45, 49, 55, 58, 64, 68, 69, 77, 84, 85, 86, 90, 94, 97, 99),
+        strict=True,
+    )
+)
+
+
+def takes(file: File, options: Options) -> bool:
+    return not file.stem.startswith("readme")
+
+
+def _label(name: str) -> Label | None:
+    first, _, rest = name.upper().partition("_")
+    if not rest or rest == "TAXSUB":
+        return Label("other") if rest else Label(_TOTALS[first]) if first in _TOTALS else None
+    for use, place in ((rest, first), (first, rest)):
+        if re.fullmatch(_FINAL, use) and country(place):
+            return Label("final", country(place))
+    digits = re.match(r"[A-U]?(\d\d)", rest)
+    if not country(first) or not (digits or rest in _SECTIONS):
+        return None
+    return Label("industry", country(first), rest, digits[1] if digits else f"{_SECTIONS[rest]:02}")
+
+
+def load(batch: Batch) -> None:
+    queries = []
+    for file in batch.files:
+        layout = reading.layout(file, [("OUT", "TOTAL", "DISC", "OUTPUT")], batch.options)
+        is_2016 = any(re.fullmatch(r"\w{3}_C\d\d(T\d\d)?[A-Z]{3}", name) for name in layout.header)
+        year = world_tables.year_of(batch, file, r"(?<!\d)(?:19|20)\d\d(?!\d)")
+        queries.append(world_tables.read(batch, layout, _label, "icio-isic3" if is_2016 else "icio-isic4", year))
+    world_tables.write(batch, queries)

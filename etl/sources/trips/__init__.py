@@ -1,0 +1,45 @@
+"""The inputs and calibration of Hémous, Lepot, Sampson and Schärer (2023): in their own layout, or with labels."""
+
+from collections import defaultdict
+
+from etl.batch import Batch
+from etl.options import Options
+from etl.reading.files import File
+from etl.sources.trips import authors, labelled
+
+# The published T go with a misprinted Gamma constant in equation 63. This factor puts them on the scale of equation 38.
+_CONVERTED = """
+    select 'published' as calibration, given.* replace (
+        case when given.parameter in ('T0', 'T1') then given.value * power(
+            gamma((theta.value + 1 - sigma) / sigma) / gamma((theta.value + 1 - sigma) / theta.value),
+                theta.value / (sigma - 1)
+        ) else given.value end as value
+    )
+    from {rows} as given
+    left join {rows} as theta
+        on (theta.region_set, theta.year) = (given.region_set, given.year)
+        and theta.parameter = case given.parameter when 'T0' then 'theta0' when 'T1' then 'theta' end,
+    lateral (select coalesce((select max(value) from {rows} where parameter = 'sigma' and year = given.year),
+        2.7) as sigma)
+"""
+
+
+def takes(file: File, options: Options) -> bool:
+    return authors.takes(file) if authors.year_of(file) else labelled.takes(file)
+
+
+def load(batch: Batch) -> None:
+    queries = defaultdict(list)
+    for file in batch.files:
+        if found := authors.read(batch, file) if authors.year_of(file) else labelled.read(batch, file):
+            queries[found[0]].append(f"({found[1]})")
+    for table, parts in queries.items():
+        rows = batch.view(" union all by name ".join(parts))
+        if table == "supplied_parameter":
+            rows = batch.unique(rows, ["region_set", "year", "parameter", "region", "destination"])
+            rows = batch.view(_CONVERTED.format(rows=rows))
+            batch.reject(rows, "value is null", "", "T cannot be converted without theta. Load the whole calibration.")
+            batch.note_rows(
+                rows, "parameter in ('T0', 'T1')", "productivities converted to the Gamma constant of equation 38"
+            )
+        batch.write(table, f"select * from {rows}")

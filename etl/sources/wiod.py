@@ -1,0 +1,64 @@
+"""The World Input-Output Database's 2013 release: its workbooks, or a square CSV with labels like AUS_c1."""
+
+import re
+
+from etl import reading, world_tables
+from etl.batch import Batch
+from etl.options import Options
+from etl.reading.files import File
+from etl.reading.layout import Layout
+from etl.reading.sheets import Extracted, cell_text, workbook
+from etl.world_tables import Label, country
+from warehouse.errors import SpillhouseError
+
+# The first ISIC Rev. 3 division of industries c1 to c35.
+_DIVISIONS = "01 10 15 17 19 20 21 23 24 25 26 27 29 30 34 36 40 45 50 51 52 55 60 61 62 63 64 65 70 71 75 80 85 90 95"
+_TOTALS = {"OUTPUT": "output", "r69": "output", "r64": "value_added", "margins": "other"}
+
+
+def takes(file: File, options: Options) -> bool:
+    return "industries" not in file.stem
+
+
+def _label(name: str) -> Label | None:
+    if name in _TOTALS or re.fullmatch(r"r\d\d", name):
+        return Label(_TOTALS.get(name, "other"))
+    found = re.fullmatch(r"(\w{3})_(c|fd)(\d\d?)", name)
+    if not found or not country(found[1]) or not 0 < (number := int(found[3])) <= 42:
+        return None
+    if found[2] == "fd" or number > 35:
+        return Label("final", country(found[1]))
+    return Label("industry", country(found[1]), f"c{number}", _DIVISIONS.split()[number - 1])
+
+
+def _sheet(batch: Batch, file: File) -> Layout:
+    """Countries and codes head the columns on two rows, and stand in the third and fourth columns."""
+    name, cells = next(iter(workbook(file, batch.options.sheet).items()))
+    top = next((n for n, row in enumerate(cells[:20]) if n and row[4:5] == ["c1"]), None)
+    if top is None:
+        raise SpillhouseError(
+            f"{file} is not a world input-output table of WIOD's 2013 release: no column c1 heads it."
+        )
+    header = [
+        f"{place}_{code}" if place and place != "TOT" else ""
+        for place, code in zip(cells[top - 1][4:], cells[top][4:], strict=True)
+    ]
+    header[-1] = header[-1] or "OUTPUT"
+    records = [
+        (
+            n,
+            f"{row[2]}_{row[3]}" if row[2] not in ("", "TOT") else row[3] or "margins",
+            *(cell_text(c, batch.options.decimal) for c in row[4:]),
+        )
+        for n, row in enumerate(cells[top + 1 :], top + 2)
+    ]
+    return Extracted(file, name, ["", *header], records)
+
+
+def load(batch: Batch) -> None:
+    queries = []
+    for file in batch.files:
+        layout = _sheet(batch, file) if file.format == "excel" else reading.layout(file, [["OUTPUT"]], batch.options)
+        year = world_tables.year_of(batch, file, r"(?<!\d)(?:19|20)\d\d(?!\d)|(?<=wiot)\d\d(?!\d)")
+        queries.append(world_tables.read(batch, layout, _label, "wiod-isic3", year))
+    world_tables.write(batch, queries)

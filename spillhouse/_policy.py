@@ -1,0 +1,57 @@
+"""The patent-policy model, from a warehouse."""
+
+import warnings
+from collections.abc import Mapping
+
+from analysis.equilibrium.policy import PolicyModel
+from analysis.studies.patent_policy import calibrations, inputs
+from analysis.studies.run import Run
+from spillhouse._client import Warehouse
+from warehouse import runs
+from warehouse.connection import Location, reading
+from warehouse.errors import SpillhouseError
+
+
+def policy_model(
+    warehouse: Warehouse,
+    calibration: str | None = None,
+    *,
+    year: int = 2005,
+    region_set: str = "standard",
+    as_published: bool = False,
+) -> PolicyModel:
+    """The model under a calibration: by default 'published' if it is loaded, or else the latest that was estimated.
+
+    `as_published` takes the Euler equation as the paper prints it. A warning says if the calibration's data
+        have changed.
+    """
+    with reading(Location(warehouse.path, warehouse.dataset)) as con:
+        try:
+            data = inputs.read(con, region_set)
+        except SpillhouseError as error:
+            raise SpillhouseError(f"The model cannot run on dataset {warehouse.dataset}. {error}") from None
+        name = calibrations.choose(data, calibration, year)
+        for run_id in calibrations.rows_of(data, name, year).run_id.dropna().unique():
+            if changes := runs.changes(con, int(run_id)):
+                warnings.warn(f"Calibration '{name}' is out of date: {'; '.join(changes)}.", stacklevel=2)
+    return PolicyModel(calibrations.economy_of(data, name, year), as_published)
+
+
+def calibrate(
+    warehouse: Warehouse,
+    name: str = "own",
+    *,
+    year: int = 2005,
+    region_set: str = "standard",
+    as_published: bool = False,
+    start: str | None = None,
+    hold_year: int | None = None,
+    longest_term: float = 20,
+    fixed: Mapping[str, float] | None = None,
+) -> Run:
+    """Calibrate the model to one year's data, and store it under `name` for `policy_model`.
+
+    `spillhouse describe policy-calibration` explains the options.
+    """
+    options = dict(locals()) | {"fixed": fixed or {}}
+    return options.pop("warehouse").run("policy-calibration", **options)

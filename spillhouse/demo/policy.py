@@ -1,0 +1,104 @@
+"""A simulated world of seven regions that obeys the patent-policy model exactly, in the labelled layout of `trips`."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from analysis.equilibrium import equations as eq
+from analysis.equilibrium import moments, steady
+from analysis.equilibrium.economy import FIXED, Economy
+from analysis.equilibrium.steady import SteadyState
+from analysis.rendering import files
+
+REGIONS = ("US", "Europe", "Japan", "China", "Brazil", "India", "RoW")
+TRUTH = {"nu": 0.04, "zeta": 0.015, "k": 1.2, "theta": 6.5, "g0": 0.012, "fe": 0.05, "fo": 0.08}
+DELTA = {2005: (0.07, 0.08, 0.06, 0.12, 0.15, 0.25, 0.5), 1992: (0.07, 0.08, 0.06, 0.3, 0.2, 0.6, 0.6)}
+EUROPE_FEE_RATIO = 2.0
+
+SETTINGS = ""
+PROJECT = """
+[[load]]
+source = "trips"
+path = "data/regions_simulated"
+
+[[run]]
+study = "patent-policy"
+options = { transition_games = false }
+notes = ["The truth: δ is 0.07, 0.08, 0.06, 0.12, 0.15, 0.25 and 0.5; ν is 0.04, ζ 0.015, k 1.2 and θ 6.5."]
+"""
+
+
+def economy(rng: np.random.Generator, size: int = len(REGIONS)) -> Economy:
+    """Beyond seven regions, the last four are repeated in smaller pieces."""
+    kind = np.r_[np.arange(3), 3 + np.arange(size - 3) % 4]
+    pieces, far = np.bincount(kind)[kind], 1 - np.eye(size)
+    wealth = np.array([9.0, 7.5, 8.5, 3.5, 4.5, 2.5, 3.0])[kind] * rng.uniform(0.95, 1.05, size)
+    return Economy(
+        regions=(*REGIONS, *(f"Region {n + 1}" for n in range(len(REGIONS), size))),
+        **{name: value for name, value in FIXED.items() if name != "chi"} | TRUTH,
+        alpha=np.array([0.65, 0.42]),
+        beta=np.array([0.6, 0.4]),
+        delta=np.array(DELTA[2005])[kind],
+        eta=np.array([0.03, 0.01, 0.018, 0.0006, 0.0005, 0.0003, 0.0012])[kind] / np.sqrt(pieces),
+        h=(wealth[0] / wealth) ** 1.5,
+        labour=np.array([0.2, 0.4, 0.08, 0.9, 0.12, 0.7, 1.8])[kind] / pieces,
+        surplus=np.zeros(size),
+        productivity=np.array([wealth, wealth]),
+        tau=1 + far * rng.uniform(1.2, 2.4, (2, size, size)) * np.array([1.0, 0.6])[:, None, None],
+    )
+
+
+def consistent(start: Economy) -> SteadyState:
+    """The steady state whose patenting costs follow its own incomes, as the calibration assumes."""
+    state = steady.solve(start)
+    for _ in range(8):
+        income = state.gdp / state.levels[eq.PRICE] / start.labour
+        h = (income[0] / income) ** (1 - FIXED["chi"]) * np.where(np.arange(len(income)) == 1, EUROPE_FEE_RATIO, 1)
+        state = steady.solve(replace(start, h=h), state)
+    return state
+
+
+def observed(state: SteadyState) -> moments.World:
+    """The data of this steady state. A unit of patents in the model is 100 million families."""
+    own, research = state.economy, (state.research_pay + state.fees.sum(axis=0)) / state.gdp
+    world = moments.World(
+        regions=own.regions,
+        europe=1,
+        trade=state.trade,
+        patents=1e8 * state.patents,
+        alpha=own.alpha,
+        labour=own.labour,
+        gdp=state.gdp,
+        price_level=state.levels[eq.PRICE],
+        rd_share=np.where(np.arange(len(research)) < 3, research, np.nan),
+        fee=1e4 * state.levels[eq.WAGE, 0] * own.fe,
+        europe_fee_ratio=EUROPE_FEE_RATIO,
+        supplied=dict.fromkeys(moments.SUPPLIED, 1.0),
+    )
+    return replace(
+        world, supplied={n: v[0] for n, v in moments.modelled(state, world, False).items() if n in moments.SUPPLIED}
+    )
+
+
+def write(folder: Path, rng: np.random.Generator) -> None:
+    base, tables = economy(rng), dict[str, list[pd.DataFrame]]()
+    pairs = pd.MultiIndex.from_product([REGIONS, REGIONS], names=["destination", "origin"]).to_frame(index=False)
+    for year in (1992, 1996, 2000, 2005):
+        late = (year - 1992) / 13
+        delta = np.power(DELTA[1992], 1 - late) * np.power(DELTA[2005], late)
+        world = observed(consistent(replace(base, delta=delta, productivity=base.productivity * (0.85 + 0.15 * late))))
+        totals = {"region": REGIONS, "gdp_usd": 1e12 * world.gdp, "working_age_pop": 1e9 * world.labour}
+        totals |= {"rd_share_gdp": world.rd_share, "price_level": world.price_level}
+        for name, rows in {
+            "trade_flows": pd.concat(pairs.assign(sector=s, trade_musd=1e6 * world.trade[s].ravel()) for s in (0, 1)),
+            "patent_flows": pairs.assign(patent_families=world.patents.ravel()),
+            "regions": pd.DataFrame(totals).assign(patent_fee_usd=world.fee * pd.Series([1, EUROPE_FEE_RATIO])),
+            "sectors": pd.DataFrame({"sector": [0, 1], "alpha": world.alpha}),
+            "scalar_moments": pd.DataFrame(world.supplied.items(), columns=["moment", "value"]),
+        }.items():
+            tables.setdefault(name, []).append(rows.assign(year=year))
+    for name, parts in tables.items():
+        text = pd.concat(parts).to_csv(index=False, lineterminator="\n", float_format="%.7g")
+        files.write(folder / "regions_simulated" / f"{name}.csv", text)
