@@ -53,5 +53,5 @@ def calibrate(
 
     `spillhouse describe policy-calibration` explains the options.
     """
-    options = dict(locals()) | {"fixed": fixed or {}}
+    options = dict(locals())
     return options.pop("warehouse").run("policy-calibration", **options)

@@ -29,7 +29,7 @@ _REGIONAL = {"delta": (0, NONE), "eta": (1e-12, np.inf), "productivity0": (0, np
 # Patents expire by law after 20 years, so they cannot be expected to last longer.
 LEGAL_TERM = 20.0
 # The loss has several minima. These are δ and k at each start.
-_STARTS = ((0.1, 1.1), (0.2, 1.5), (0.5, 1.25))
+_STARTS = ((0.05, 1.5), (0.1, 1.1), (0.2, 1.5), (0.5, 1.25))
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,7 +104,7 @@ class Problem:
         state = self.solve(vector)
         system = System(state.economy, self.world.shares)
         inverse, here = np.linalg.inv(system.jacobian(state.y)), self.of_state(state)
-        self.near, columns = replace(state, inverse=inverse), []
+        self.near, columns = replace(state, inverse=inverse.astype(float)), []
         for direction in directions.T:
             moved = System(self.economy(vector + step * direction), self.world.shares)
             y = state.y - (inverse @ moved.residuals(state.y)).reshape(state.y.shape)

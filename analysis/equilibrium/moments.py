@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -63,7 +64,7 @@ class World:
     supplied: Mapping[str, float]
     notes: list[str] = field(default_factory=list)
 
-    def given(self, chi: float) -> dict[str, Array]:
+    def given(self, chi: float) -> dict[str, Any]:
         """The parameters that the data give directly."""
         income, total = self.gdp / self.price_level / self.labour, self.trade.sum()
         is_europe = np.arange(len(self.regions)) == self.europe

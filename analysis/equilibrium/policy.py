@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, Literal
 
 import numpy as np
@@ -195,7 +196,7 @@ class PolicyModel:
                 known[key] = path.utility if path else transition.steady_utility(near)
             return known[key]
 
-        starts = [np.clip(economy.delta, COMPLETE, NONE), COMPLETE, NONE][: 3 if len(players) == 1 else 1]
+        starts: list[Any] = [np.clip(economy.delta, COMPLETE, NONE), COMPLETE, NONE][: 3 if len(players) == 1 else 1]
         ends = [
             _best_responses(
                 lambda d, w: self._gain(utility(d), w), np.where(sum(players), start, economy.delta), players
@@ -220,7 +221,7 @@ def _best_responses(payoff: Callable[[Array, Array], float], delta: Array, playe
     for turn in range(60 * len(moves)):
         n, player = moves[turn % len(moves)]
         is_own = np.arange(len(delta)) == n
-        best = _peak(lambda value, d=delta, w=player, own=is_own: payoff(np.where(own, value, d), w))  # type: ignore[misc]
+        best = _peak(partial(_deviating, payoff, delta, is_own, player))
         calm = calm + 1 if abs(np.log(best / delta[n])) < 1e-4 else 1
         delta = np.where(is_own, best, delta)
         if calm >= len(moves):
@@ -230,13 +231,17 @@ def _best_responses(payoff: Callable[[Array, Array], float], delta: Array, playe
     )
 
 
+def _deviating(payoff: Callable[[Array, Array], float], delta: Array, own: Any, player: Array, value: float) -> float:
+    return payoff(np.where(own, value, delta), player)
+
+
 def _peak(payoff: Callable[[float], float]) -> float:
     """The best δ within the bounds. Each peak on a coarse grid is refined, unless it is a bound that slopes outward."""
     grid = np.r_[COMPLETE, np.exp(_SEARCH[1:-1]), NONE]
     heights, found = np.array([payoff(value) for value in grid]), []
     padded = np.r_[-np.inf, heights, -np.inf]
-    for at in np.flatnonzero((heights >= padded[:-2]) & (heights >= padded[2:])):
-        inward = {0: 1.01, len(grid) - 1: 0.99}.get(int(at))
+    for at in np.flatnonzero((heights >= padded[:-2]) & (heights >= padded[2:])).tolist():
+        inward = {0: 1.01, len(grid) - 1: 0.99}.get(at)
         found.append((heights[at], grid[at]))
         if not inward or payoff(grid[at] * inward) > heights[at]:
             bounds = _SEARCH[max(at - 1, 0)], _SEARCH[min(at + 1, len(grid) - 1)]

@@ -156,7 +156,7 @@ def newton(
             if (fresh := fresh + 1) > 30 or not np.isfinite(slopes := jacobian(y)).all():
                 return None
             try:
-                inverse = np.linalg.inv(slopes)
+                inverse = np.asarray(np.linalg.inv(slopes), float)
             except np.linalg.LinAlgError:
                 return None
         step = -inverse @ here

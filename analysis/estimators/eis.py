@@ -44,7 +44,7 @@ def _exp(x: float) -> float:
     r = x - twos * 0.6931471805599453
     tail = 1 / 720 + r * (1 / 5040 + r * (1 / 40320 + r * (1 / 362880 + r * (1 / 3628800 + r / 39916800))))
     series = 1 + r * (1 + r * (1 / 2 + r * (1 / 6 + r * (1 / 24 + r * (1 / 120 + r * tail)))))
-    return series * np.int64((np.int32(twos) + 1023) << 52).view(np.float64)  # type: ignore[return-value]
+    return series * np.int64((np.int32(twos) + 1023) << 52).view(np.float64)
 
 
 @compiled

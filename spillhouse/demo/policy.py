@@ -1,4 +1,4 @@
-"""A simulated world of seven regions that obeys the patent-policy model exactly, in the labelled layout of `trips`."""
+"""A simulated world of seven regions that obeys the patent-policy model, in the labelled layout of `trips`."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -53,7 +53,7 @@ def economy(rng: np.random.Generator, size: int = len(REGIONS)) -> Economy:
 def consistent(start: Economy) -> SteadyState:
     """The steady state whose patenting costs follow its own incomes, as the calibration assumes."""
     state = steady.solve(start)
-    for _ in range(8):
+    for _ in range(10):
         income = state.gdp / state.levels[eq.PRICE] / start.labour
         h = (income[0] / income) ** (1 - FIXED["chi"]) * np.where(np.arange(len(income)) == 1, EUROPE_FEE_RATIO, 1)
         state = steady.solve(replace(start, h=h), state)

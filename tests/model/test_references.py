@@ -32,7 +32,7 @@ def test_steady_state_levels_from_a_cold_start(published, dataset, year):
     with reading(Location(published.path, dataset)) as con:
         state = steady.solve(calibrations.economy_of(inputs.read(con, "standard"), "published", year))
     total, own, pairs = (
-        reference(f"steady_state_{n}").query("year == @year") for n in ("aggregate", "region", "bilateral")
+        reference(f"steady_state_{n}").query(f"year == {year}") for n in ("aggregate", "region", "bilateral")
     )
     assert state.growth == pytest.approx(tuple(total[["g", "g1"]].iloc[0]), rel=1e-9) and state.market_gap < 1e-10
     levels = own[["wage", "expenditure", "price_index", "labor_rd", "consumption", "gdp"]].to_numpy().T

@@ -133,7 +133,8 @@ def test_patent_families_to_flows(wh):
     files = {
         "tls201": head + "".join(lines),
         "tls206": "person_id,person_name,person_ctry_code\n1,A,US\n2,B,JP\n3,C,\n",
-        "tls207": "person_id,appln_id,applt_seq_nr,invt_seq_nr\n1,1,1,0\n2,2,1,0\n1,3,1,0\n1,4,1,0\n3,5,1,0\n2,5,0,1\n1,6,1,0\n1,8,1,0\n1,12,1,0\n",
+        "tls207": "person_id,appln_id,applt_seq_nr,invt_seq_nr\n1,1,1,0\n2,2,1,0\n1,3,1,0\n"
+        "1,4,1,0\n3,5,1,0\n2,5,0,1\n1,6,1,0\n1,8,1,0\n1,12,1,0\n",
         "tls209": "appln_id,ipc_class_symbol\n1,A01B   1/00\n2,H04L   9/00\n8,A01B   1/00\n",
         "tls231": "appln_id,event_code,fee_country\n2,PGFP,DE\n2,PGFP,DE\n5,PGFP,DE\n5,PGFP,FR\n6,AK,\n",
     }

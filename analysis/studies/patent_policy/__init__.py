@@ -24,7 +24,7 @@ def _is_papers(regions: tuple[str, ...], options: CommonOptions) -> bool:
 
 
 def _reading(series: Series, options: CommonOptions) -> list[str]:
-    notes = [f"{name.partition('/')[2]}: {note}" for name, model in series.models.items() for note in model.notes]
+    notes = list(series.models[f"calibration/{options.year}"].notes)
     if series.estimated:
         name = series.stored["stored_parameter"].calibration.iloc[0]
         notes.insert(0, f"Estimated for {listing(sorted(series.estimated), 40)}, and stored as calibration '{name}'.")

@@ -60,8 +60,10 @@ def read(con: Connection, region_set: str) -> Data:
     def frame(view: str) -> pd.DataFrame:
         return con.execute(f"select * from {view} where region_set = ? order by all", [region_set]).df()
 
-    views = [frame(name) for name in ("region_trade", "region_patent_flow", "region_profile", "sector_share")]
-    if (parameters := frame("policy_parameter")).empty and views[0].empty:
+    trade, patents, profiles, shares = map(
+        frame, ("region_trade", "region_patent_flow", "region_profile", "sector_share")
+    )
+    if (parameters := frame("policy_parameter")).empty and trade.empty:
         sets = [name for (name,) in con.execute("select distinct region_set from region_trade order by 1").fetchall()]
         raise (
             unknown("set of regions", region_set, sets)
@@ -71,7 +73,10 @@ def read(con: Connection, region_set: str) -> Data:
     prices = con.sql("select year, output_price from deflator where (country, sector) = ('USA', 'all')").df()
     return Data(
         region_set,
-        *views,  # type: ignore[arg-type]
+        trade,
+        patents,
+        profiles,
+        shares,
         con.sql("select * from policy_target").df(),
         parameters,
         prices.set_index("year").output_price.dropna(),

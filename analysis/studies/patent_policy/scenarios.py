@@ -28,7 +28,7 @@ def _tried(solve: Callable[[], Outcome]) -> Outcome | str:
 def solve(model: PolicyModel, earlier: Mapping[str, float] | str, developed: list[str], options: Options) -> Scenarios:
     """`earlier` is the δ before TRIPS, or why there is none."""
     games: dict[str, Callable[..., Outcome]] = {"nash": model.nash}
-    games |= {f"cooperation_{weights}": partial(model.cooperate, weights) for weights in ("equal", "negishi")}  # type: ignore[arg-type]
+    games |= {f"cooperation_{weights}": partial(model.cooperate, weights) for weights in ("equal", "negishi")}
     jobs = games | {"harmonisation": partial(model.counterfactual, {"all": next(iter(model.delta.values()))})}
     if options.transition_games:
         jobs |= {f"{name}_with_transition": partial(game, objective="transition") for name, game in games.items()}
@@ -36,7 +36,7 @@ def solve(model: PolicyModel, earlier: Mapping[str, float] | str, developed: lis
         jobs |= {
             f"coalition_{rest}": partial(model.cooperate, coalition=options.coalition, rest=rest)
             for rest in ("nash", "bloc")
-        }  # type: ignore[arg-type]
+        }
     if options.trade_costs:
         costly = {"policy": model.counterfactual, "nash": games["nash"], "cooperation": games["cooperation_equal"]}
         jobs |= {f"trade_costs_{name}": partial(job, trade_costs=options.trade_costs) for name, job in costly.items()}

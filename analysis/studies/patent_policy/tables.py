@@ -319,6 +319,7 @@ def over_years(found: Mapping[int, Calibration]) -> Table:
         rows=[[str(year), *(number(value, 3) for value in values)] for year, *values in frame.itertuples(index=False)],
         records=records_of(frame),
         notes=[
-            "Each year is calibrated as if it were a steady state. No δ can be below 1 over the option longest_term."
+            "Each year is calibrated as if it were a steady state. δ cannot go below 1 over the option "
+            "longest_term, by default 0.05."
         ],
     )
