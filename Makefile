@@ -18,9 +18,10 @@ lint: .venv/.dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-bench: .venv/.run
+bench: .venv/.dev
 	$(BIN)/python -m benchmarks.citations
 	$(BIN)/python -m benchmarks.fdi
+	$(BIN)/python -m benchmarks.app
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.latent_poisson
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.policy
 

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from analysis.estimators.result import EstimationError, Result
     from analysis.estimators.static import between, pooled, within
     from analysis.estimators.unit_roots import unit_root
+    from analysis.parallel import workers
     from analysis.rendering.figure import Figure
     from analysis.rendering.regression import regression_table
     from analysis.rendering.table import Table
@@ -44,6 +45,7 @@ _HOMES = {
     "analysis.estimators.result": ("EstimationError", "Result"),
     "analysis.estimators.static": ("between", "pooled", "within"),
     "analysis.estimators.unit_roots": ("unit_root",),
+    "analysis.parallel": ("workers",),
     "analysis.rendering.figure": ("Figure",),
     "analysis.rendering.regression": ("regression_table",),
     "analysis.rendering.table": ("Table",),
@@ -95,6 +97,7 @@ __all__ = [
     "swamy",
     "unit_root",
     "within",
+    "workers",
 ]
 
 

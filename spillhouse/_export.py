@@ -5,7 +5,9 @@ import json
 import math
 import os
 import re
+import threading
 from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import date, time
 from decimal import Decimal
 from pathlib import Path
@@ -21,16 +23,43 @@ SUFFIXES = (".csv", ".tsv", ".json", ".parquet", ".xlsx", ".dta")
 _EXCEL_ROWS, _EXCEL_CHARACTERS, _EXACT_INTEGER = 1_048_575, 32_767, 2**53
 
 
-def export(con: Connection, sql: str, path: str | os.PathLike[str], is_simulated: bool) -> None:
+def export(
+    con: Connection, sql: str, path: str | os.PathLike[str], is_simulated: bool, most_bytes: float = math.inf
+) -> None:
     suffix = files.suffix_of(path, "A query's result", SUFFIXES)
     label = files.SIMULATED if is_simulated else ""
     cursor = _queries.run(con, sql)
-    with files.replacing(path) as draft:
+    with files.replacing(path) as draft, _within(con, draft, most_bytes):
         if suffix in (".parquet", ".xlsx", ".dta"):
             {".parquet": _parquet, ".xlsx": _excel, ".dta": _stata}[suffix](cursor, draft, label)
         else:
             with draft.open("w", encoding="utf-8", newline="") as stream:
                 write_text(cursor, stream, suffix[1:])
+
+
+@contextmanager
+def _within(con: Connection, path: Path, most_bytes: float) -> Iterator[None]:
+    """Stop the query once its file is too large."""
+    finished = threading.Event()
+
+    def is_over() -> bool:
+        return path.exists() and path.stat().st_size > most_bytes
+
+    def watch() -> None:
+        while not finished.wait(0.1):
+            if is_over():
+                con.interrupt()
+
+    (watcher := threading.Thread(target=watch, daemon=True)).start()
+    try:
+        yield
+    finally:
+        finished.set()
+        watcher.join()
+        if is_over():
+            raise SpillhouseError(
+                f"The file would be over {most_bytes / 1e6:,.0f} MB. Use `spillhouse sql --out FILE`."
+            )
 
 
 def column_names(cursor: Connection) -> list[str]:

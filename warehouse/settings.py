@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from datetime import date
+from functools import cache
 from typing import Any
 
 import duckdb
@@ -50,6 +51,7 @@ def parse(values: Mapping[str, Any]) -> dict[str, Any]:
     return parsed
 
 
+@cache
 def defaults() -> dict[str, Any]:
     """The settings of a new dataset."""
     with duckdb.connect() as con:

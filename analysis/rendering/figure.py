@@ -13,14 +13,29 @@ SUFFIXES = (".png", ".svg", ".pdf")
 # Okabe and Ito's colours, which readers with colour blindness can tell apart.
 COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999"]
 
+
+def shades(count: int) -> list[str]:
+    """Colours for many series, none of them black or grey."""
+    palette = [*COLOURS[:6], "#8C564B", "#9467BD", "#BCBD22", "#17BECF", "#E377C2", "#98DF8A", "#AEC7E8"]
+    return [palette[n % len(palette)] for n in range(count)]
+
+
+_INK = {"labelColor": "black", "titleColor": "black"}
 _STYLE = {
     "font": "Helvetica, Arial, Liberation Sans, sans-serif",
     "background": "white",
     "view": {"stroke": None},
-    "axis": {"labelFontSize": 11, "titleFontSize": 12, "titleFontWeight": "normal", "gridColor": "#eeeeee"},
-    "legend": {"labelFontSize": 11, "titleFontSize": 11, "labelLimit": 300},
-    "header": {"labelFontSize": 12, "titleFontSize": 12},
-    "title": {"anchor": "start", "fontSize": 14, "subtitleFontSize": 11, "subtitleColor": "#444444", "offset": 12},
+    "axis": _INK | {"labelFontSize": 11, "titleFontSize": 12, "titleFontWeight": "normal", "gridColor": "#eeeeee"},
+    "legend": _INK | {"labelFontSize": 11, "titleFontSize": 11, "labelLimit": 300},
+    "header": _INK | {"labelFontSize": 12, "titleFontSize": 12},
+    "title": {
+        "color": "black",
+        "anchor": "start",
+        "fontSize": 14,
+        "subtitleFontSize": 11,
+        "subtitleColor": "#444444",
+        "offset": 12,
+    },
     "range": {"category": COLOURS},
 }
 

@@ -60,7 +60,7 @@ _LATEX = str.maketrans(
 )
 
 
-def _latex(cell: str) -> str:
+def latex_text(cell: str) -> str:
     cell = re.sub(r"(?<![\w%])-(?=\d)", "$-$", cell.translate(_LATEX))
     return re.sub(r"\*+", lambda found: f"$^{{{found[0]}}}$", cell)
 
@@ -69,12 +69,12 @@ def latex(table: "Table") -> str:
     """A float that needs booktabs and graphicx. It shrinks if it is wider than the text."""
 
     def row(cells: Sequence[str]) -> str:
-        return " & ".join(map(_latex, cells)) + r" \\"
+        return " & ".join(map(latex_text, cells)) + r" \\"
 
     body, start = [rf"\begin{{tabular}}{{{table.alignment}}}", r"\toprule"], 1
     if table.groups:
         body.append(
-            " & ".join(rf"\multicolumn{{{span}}}{{c}}{{{_latex(label)}}}" for label, span in table.groups) + r" \\"
+            " & ".join(rf"\multicolumn{{{span}}}{{c}}{{{latex_text(label)}}}" for label, span in table.groups) + r" \\"
         )
         for label, span in table.groups:
             body += [rf"\cmidrule(lr){{{start}-{start + span - 1}}}"] if label else []
@@ -88,7 +88,7 @@ def latex(table: "Table") -> str:
             r"% Needs \usepackage{booktabs,graphicx}",
             r"\begin{table}[htbp]",
             r"\centering\small",
-            rf"\caption{{{_latex(caption)}}}",
+            rf"\caption{{{latex_text(caption)}}}",
             rf"\label{{tab:{table.name}}}",
             r"\smallskip",
             r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
@@ -96,7 +96,7 @@ def latex(table: "Table") -> str:
             r"\bottomrule",
             r"\end{tabular}}",
             r"\par\smallskip",
-            r"\parbox{\linewidth}{\footnotesize " + " ".join(map(_latex, table.notes)) + "}",
+            r"\parbox{\linewidth}{\footnotesize " + " ".join(map(latex_text, table.notes)) + "}",
             r"\end{table}",
             "",
         ]
@@ -143,6 +143,6 @@ def page(title: str, body: str) -> str:
     return (
         f'<!doctype html>\n<html lang="en"><head><meta charset="utf-8"><title>{escape(title)}</title>{STYLE}'
         "<style>body { font: 16px/1.45 Georgia, serif; max-width: 66em; margin: 2em auto; padding: 0 1em; }"
-        ".warning { background: #fff3cd; padding: .6em 1em; }</style>"
+        "pre { white-space: pre-wrap; } .warning { background: #fff3cd; padding: .6em 1em; }</style>"
         f"</head><body>{body}</body></html>\n"
     )

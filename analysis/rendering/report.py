@@ -5,15 +5,20 @@ from collections.abc import Sequence
 from html import escape
 from pathlib import Path
 
-from analysis.rendering import files, markup, word
+from analysis.rendering import files, markup, package, word
 from analysis.studies.run import Run
 
 SUFFIXES = (".html", ".docx")
 
 
 def write_report(runs: Sequence[Run], path: str | os.PathLike[str]) -> None:
+    """A path without an extension is a folder, and gets a replication package."""
+    if Path(path).is_dir() or not Path(path).suffix:
+        for name, content in package.contents(runs).items():
+            files.write(Path(path) / name, content)
+        return
     is_html = files.suffix_of(path, "The report", SUFFIXES) == ".html"
-    files.write(path, _html(runs) if is_html else _word(runs))
+    files.write(path, html(runs) if is_html else _word(runs))
 
 
 def is_report_of(runs: Sequence[Run], path: Path) -> bool:
@@ -25,7 +30,7 @@ def _signature(runs: Sequence[Run]) -> str:
     return f"<!-- runs: {', '.join(f'{run.run_id} at {run.ran_at}' for run in runs)} -->"
 
 
-def _html(runs: Sequence[Run]) -> str:
+def html(runs: Sequence[Run]) -> str:
     links = "".join(f'<li><a href="#run{run.run_id}">{escape(run.heading)}</a></li>' for run in runs)
     parts = [_signature(runs), "<h1>Spillhouse report</h1>", f"<ul>{links}</ul>"]
     for run in runs:
@@ -34,7 +39,7 @@ def _html(runs: Sequence[Run]) -> str:
         parts += [f"<p>{escape(note)}</p>" for note in run.notes]
         parts += [markup.html(table) for table in run.tables.values()]
         parts += [f'<div class="sh">{figure.render(".svg").decode()}</div>' for figure in run.figures.values()]
-        parts.append(markup.html(run.provenance()))
+        parts += [markup.html(run.provenance(64)), f"<pre>{escape(run.command)}</pre>"]
     return markup.page("Spillhouse report", "\n".join(parts))
 
 

@@ -4,4 +4,4 @@ from analysis.studies.patent_policy import calibrate, inputs, read
 from analysis.studies.patent_policy.options import CalibrationOptions
 from analysis.studies.study import Study
 
-STUDY = Study(CalibrationOptions, inputs.TABLES, read, calibrate)
+STUDY = Study(CalibrationOptions, inputs.TABLES, read, calibrate, only_with=inputs.ONLY_WITH)

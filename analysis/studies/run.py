@@ -2,6 +2,7 @@
 
 import json
 import os
+import shlex
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
@@ -14,7 +15,8 @@ from analysis.estimators.result import Result
 from analysis.rendering import figure, files
 from analysis.rendering.figure import Figure
 from analysis.rendering.table import Table
-from warehouse import runs
+from analysis.studies import find
+from warehouse import runs, settings
 from warehouse.sql import Connection, records
 
 TABLE_SUFFIXES = (".tex", ".md", ".docx", ".csv")
@@ -86,7 +88,19 @@ class Run:
         stale = [f"This run is out of date: {'; '.join(self.changes)}. Run the study again."]
         return (simulated if self.is_simulated else []) + (stale if self.changes else [])
 
-    def provenance(self) -> Table:
+    @property
+    def command(self) -> str:
+        """Shell commands that repeat this run. They name the options and settings that are not the defaults."""
+
+        def line(words: list[str], values: Mapping[str, Any], usual: Mapping[str, Any]) -> str:
+            sets = [w for name, v in values.items() if v != usual.get(name) for w in ("--set", f"{name}={as_text(v)}")]
+            return shlex.join(["spillhouse", *words, "--dataset", self.dataset, *sets])
+
+        before = line(["settings"], self.settings, settings.defaults())
+        run = line(["run", self.study], self.options, find(self.study).options().model_dump(mode="json"))
+        return f"{before}\n{run}" if "--set" in before else run
+
+    def provenance(self, digits: int = 16) -> Table:
         """The files, options and settings behind the run."""
 
         def pairs(values: Mapping[str, Any]) -> str:
@@ -95,9 +109,9 @@ class Run:
         table = Table(
             name="provenance",
             title="Sources",
-            columns=["Load", "Source", "File", "SHA-256 (start)", "Rows kept"],
+            columns=["Load", "Source", "File", "SHA-256" + " (start)" * (digits < 64), "Rows kept"],
             rows=[
-                [str(s["load_id"]), s["source"], PurePath(s["file"]).name, s["sha256"][:16], f"{s['rows_kept']:,}"]
+                [str(s["load_id"]), s["source"], PurePath(s["file"]).name, s["sha256"][:digits], f"{s['rows_kept']:,}"]
                 for s in self.sources
             ],
             records=self.sources,
@@ -129,15 +143,16 @@ class Run:
         for path in [*root.glob("tables/*"), *root.glob("figures/*")]:
             if path.relative_to(root).as_posix() in earlier:
                 path.unlink()
-        files.write(root / MANIFEST, json.dumps({**self._summary(), "files": list(contents)}, indent=2) + "\n")
+        files.write(root / MANIFEST, json.dumps({**self.summary(), "files": list(contents)}, indent=2) + "\n")
 
     def is_saved(self, folder: str | os.PathLike[str]) -> bool:
         """Whether `folder` holds all of this run's files."""
         manifest = _manifest(Path(folder))
         names = manifest.pop("files", [])
-        return manifest == self._summary() and all((Path(folder) / name).exists() for name in names)
+        return manifest == self.summary() and all((Path(folder) / name).exists() for name in names)
 
-    def _summary(self) -> dict[str, Any]:
+    def summary(self) -> dict[str, Any]:
+        """What run.json holds."""
         kept = (
             "run_id",
             "study",
@@ -156,6 +171,42 @@ class Run:
         return "\n\n".join(
             [self.heading, *self.warnings, *self.notes, *(repr(t).rstrip() for t in self.tables.values())]
         )
+
+
+def as_text(value: Any) -> str:
+    """An option or a setting as `--set` takes it."""
+    if isinstance(value, list) and not any("," in str(item) for item in value):
+        return ",".join(map(str, value))
+    return value if isinstance(value, str) else json.dumps(value)
+
+
+def differences(one: Run, other: Run) -> dict[str, tuple[str, str]]:
+    """The options, settings and files in which two runs differ."""
+
+    def described(run: Run, beside: Run) -> dict[str, str]:
+        shared = {source["sha256"] for source in beside.sources}
+        own = ", ".join(PurePath(s["file"]).name for s in run.sources if s["sha256"] not in shared)
+        values = {"dataset": run.dataset, "version": run.version, **run.options, **run.settings}
+        return {name: as_text(value) for name, value in values.items()} | {
+            "files of its own": own and f"{own} (run {run.run_id})"
+        }
+
+    first, second = described(one, other), described(other, one)
+    return {
+        name: (first.get(name, ""), second.get(name, ""))
+        for name in first | second
+        if first.get(name) != second.get(name)
+    }
+
+
+def side_by_side(one: Run, other: Run) -> pd.DataFrame:
+    """A row for each model and term of either run, with both estimates and errors, and the first less the second."""
+    first, second = (
+        run.estimates.reindex(columns=["model", "term", "estimate", "std_error"]).set_index(["model", "term"])
+        for run in (one, other)
+    )
+    both = pd.concat([first, second.add_prefix("other_")], axis=1, sort=False).reset_index()
+    return both.assign(difference=both.estimate - both.other_estimate)
 
 
 def _manifest(folder: Path) -> dict[str, Any]:

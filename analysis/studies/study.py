@@ -1,21 +1,24 @@
 """What a study is, and how one is run: read, close, compute, then write briefly."""
 
+import json
 import re
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import asdict, dataclass, field
 from typing import Annotated, Any, TypeVar
 
 import pandas as pd
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError
 
+from analysis import progress
 from analysis.estimators.result import EstimationError, Result
 from analysis.rendering.figure import Figure
 from analysis.rendering.table import Table
-from analysis.studies import TITLES, find
+from analysis.studies import STUDIES, TITLES, find
 from warehouse import runs, schema, settings
 from warehouse.connection import Location, reading, writing
 from warehouse.errors import SpillhouseError, unknown
-from warehouse.sql import Connection
+from warehouse.sql import Connection, scalar
 
 T = TypeVar("T")
 
@@ -31,6 +34,13 @@ def _items(given: Any) -> Any:
         r"\b([12]\d{3})-([12]\d{3})\b", lambda m: ",".join(map(str, range(int(m[1]), int(m[2]) + 1))) or m[0], given
     )
     return [part.strip() for part in spelled.split(",") if part.strip()]
+
+
+def _decoded(given: Any) -> Any:
+    """A nested option may be written as JSON."""
+    with suppress(ValueError):
+        return json.loads(given) if isinstance(given, str) and given.startswith(("{", "[")) else given
+    return given
 
 
 def _pairs(given: Any) -> Any:
@@ -58,12 +68,20 @@ class Findings:
 
 @dataclass(frozen=True)
 class Study:
-    """`tables` are those under the views that `read` queries: a change in one puts a run out of date."""
+    """`tables` are those under the views that `read` queries: a change in one puts a run out of date.
+
+    `needs` names what it cannot do without, each with a query that has a row if that is there. `beside_paper` names
+    the tables that show the paper's own numbers. The tables in `only_with` count only if their key has rows.
+    """
 
     options: type[StudyOptions]
     tables: tuple[str, ...]
     read: Callable[[Connection, Any], Any]
     compute: Callable[[Any, Any], Findings]
+    question: str = ""
+    needs: Mapping[str, str] = field(default_factory=dict)
+    beside_paper: tuple[str, ...] = ()
+    only_with: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
 
     def parse(self, given: Mapping[str, Any]) -> StudyOptions:
         for name in given:
@@ -75,7 +93,7 @@ class Study:
             if name not in self.options.model_fields:
                 raise unknown("option", name, self.options.model_fields)
         try:
-            return self.options(**given)
+            return self.options(**{name: _decoded(value) for name, value in given.items()})
         except ValidationError as error:
             problem = error.errors()[0]
             raise SpillhouseError(
@@ -90,18 +108,33 @@ def attempt(estimator: Callable[..., Result], *arguments: Any, **options: Any) -
         return str(error)
 
 
+def lacking(where: Location) -> dict[str, list[str]]:
+    """For each study, what it needs and this dataset does not have."""
+    with reading(where) as con:
+        return {
+            name: [need for need, sql in find(name).needs.items() if not scalar(con, f"select exists ({sql})")]
+            for name in STUDIES
+        }
+
+
 def execute(where: Location, name: str, given: Mapping[str, Any], remarks: Sequence[str] = ()) -> int:
     """Run a study and store it. `remarks` are shown before its own notes. Returns the run's number."""
     study = find(name)
     options = study.parse(given)
+    progress.report("Reading the data")
     with reading(where) as con:
-        inputs = runs.inputs(con, where.dataset, study.tables)
+        idle = {
+            t for key, own in study.only_with.items() if not scalar(con, f"select 1 from {key} limit 1") for t in own
+        }
+        inputs = runs.inputs(con, where.dataset, [table for table in study.tables if table not in idle])
         is_simulated = schema.datasets(con)[where.dataset]
         try:
             data = study.read(con, options)
         except SpillhouseError as error:
             raise SpillhouseError(f"{name} cannot run on dataset {where.dataset}. {error}") from None
+    progress.report("Estimating")
     findings = study.compute(data, options)
+    progress.report("Storing the run")
     outputs: list[Table | Figure] = [*findings.tables, *findings.figures]
     if is_simulated:
         outputs = [output.as_simulated() for output in outputs]
@@ -115,4 +148,5 @@ def execute(where: Location, name: str, given: Mapping[str, Any], remarks: Seque
         for table, rows in findings.stored.items():
             con.register("_stored", rows)
             con.execute(f"insert into {table} by name select {run_id} as run_id, * from _stored")
-        return run_id
+    progress.report(progress.FINISHED)
+    return run_id

@@ -34,6 +34,11 @@ class Layout(ABC):
         self.file = file
         self.header = [name.strip() for name in header]
 
+    @property
+    def about(self) -> str:
+        """How the file is read, for people."""
+        return f"a {str(self.file.format).capitalize()} file"
+
     @abstractmethod
     def stage(self, con: Connection, table: str, query: str, used: Sequence[int]) -> None:
         """Make the temporary `table` from `query`, keeping the order of the rows.
@@ -69,6 +74,13 @@ def plain(name: str) -> str:
 def lacking(header: Sequence[str], needed: Needed) -> list[str]:
     present = {plain(name) for name in header}
     return [names[0] for names in needed if not present & {plain(name) for name in names}]
+
+
+def first_full_row(rows: Sequence[Sequence[str]]) -> int:
+    """Where a header is likely when no names are sought: titles above it fill far fewer cells."""
+    filled = [sum(bool(cell.strip()) for cell in row) for row in rows]
+    usual = sorted(count for count in filled if count) or [0]
+    return next((n for n, count in enumerate(filled) if count > usual[len(usual) // 2] / 2), 0)
 
 
 def missing_columns(file: File, candidates: Iterable[Sequence[str]], needed: Needed) -> MissingColumns:

@@ -13,7 +13,16 @@ from python_calamine import CalamineError, CalamineWorkbook
 from xlsxwriter.utility import xl_cell_to_rowcol
 
 from etl.reading.files import File
-from etl.reading.layout import HEADER_SEARCH_ROWS, Layout, Needed, Records, create, lacking, missing_columns
+from etl.reading.layout import (
+    HEADER_SEARCH_ROWS,
+    Layout,
+    Needed,
+    Records,
+    create,
+    first_full_row,
+    lacking,
+    missing_columns,
+)
 from warehouse.errors import SpillhouseError, listing, unknown
 from warehouse.sql import Connection
 
@@ -47,6 +56,8 @@ class Sheet(Layout):
             for name, head in heads.items()
             if (numbers := [number for number, row in enumerate(head) if not lacking(row, needed)])
         }
+        if not needed:
+            fitting = {name: first_full_row(heads[name]) for name in sorted(fitting, key=lambda n: len(cells[n]))[-1:]}
         if not fitting:
             raise missing_columns(file, [row for head in heads.values() for row in head], needed)
         if "Results" in fitting:  # Orbis repeats column names on the sheet that describes the search
@@ -57,6 +68,10 @@ class Sheet(Layout):
         super().__init__(file, heads[name][self.skipped_lines])
         self.place = f"sheet '{name}', row"
         self._rows, self._decimal = cells[name][self.skipped_lines + 1 :], decimal
+
+    @property
+    def about(self) -> str:
+        return f"a workbook, with its header on {self.place} {self.skipped_lines + 1}"
 
     def stage(self, con: Connection, table: str, query: str, used: Sequence[int]) -> None:
         _stage_text(con, table, query, {i: [cell_text(row[i], self._decimal) for row in self._rows] for i in used})

@@ -14,11 +14,20 @@ import duckdb
 import numpy as np
 
 from etl.reading.files import File
-from etl.reading.layout import HEADER_SEARCH_ROWS, Layout, Needed, Records, create, lacking, missing_columns
+from etl.reading.layout import (
+    HEADER_SEARCH_ROWS,
+    Layout,
+    Needed,
+    Records,
+    create,
+    first_full_row,
+    lacking,
+    missing_columns,
+)
 from warehouse.errors import SpillhouseError
 from warehouse.sql import Connection, literal
 
-_DELIMITERS = ",\t;|"
+_DELIMITERS = {",": "commas", "\t": "tabs", ";": "semicolons", "|": "bars"}
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -66,7 +75,17 @@ class Text(Layout):
             while len(head) < _LONGEST_HEADER and head[-1] and head[0].count('"') % 2:
                 head.append(text.readline(_LONGEST_LINE))
         candidates = []
-        for number, line in enumerate(head[:HEADER_SEARCH_ROWS]):
+        first = (
+            0
+            if needed
+            else first_full_row(
+                [
+                    max((_first_record([line], mark)[0] for mark in _DELIMITERS), key=len)
+                    for line in head[:HEADER_SEARCH_ROWS]
+                ]
+            )
+        )
+        for number, line in list(enumerate(head[:HEADER_SEARCH_ROWS]))[first:]:
             splits = {mark: _first_record(head[number:], mark) for mark in _DELIMITERS}
             for delimiter, (cells, length) in sorted(splits.items(), key=lambda split: -len(split[1][0])):
                 if cells and not lacking(cells, needed):
@@ -81,6 +100,13 @@ class Text(Layout):
         for number, line in enumerate(head[:1]):
             self._check_decoding([line], number + 1)
         raise missing_columns(file, candidates, needed)
+
+    @property
+    def about(self) -> str:
+        encoding = self.encoding.removesuffix("-sig").upper()
+        return (
+            f"{encoding} text, split at {_DELIMITERS[self.delimiter]}, with its header on line {self.skipped_lines + 1}"
+        )
 
     @contextmanager
     def _decoded(self) -> Iterator[io.TextIOWrapper]:

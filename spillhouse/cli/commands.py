@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from spillhouse.cli import data, estimate, policy, query, research
+from spillhouse.cli import data, estimate, policy, query, research, serve
 from spillhouse.cli.common import new_app
 
 app = new_app("A research data platform for the economics of innovation. Start with `spillhouse demo`.")
@@ -18,7 +18,7 @@ app.command(epilog=research.STUDY_LIST)(research.run)
 app.add_typer(estimate.app, name="estimate")
 app.add_typer(policy.app, name="policy")
 app.command()(research.report)
-app.command("app")(research.browse)
+app.command("app")(serve.serve)
 app.command()(data.status)
 app.command()(data.settings)
 app.command()(query.describe)

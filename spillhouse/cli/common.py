@@ -1,7 +1,8 @@
 """Options and output that several commands share."""
 
 import sys
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -16,6 +17,29 @@ Dataset = Annotated[str, typer.Option(metavar="NAME", help="The dataset, a schem
 Sheet = Annotated[str | None, typer.Option(metavar="NAME", help="The workbook's sheet, if several fit.")]
 Encoding = Annotated[str | None, typer.Option(metavar="NAME", help="The text's encoding, if not Unicode: cp1252, ...")]
 Decimal = Annotated[str, typer.Option(metavar="MARK", help="The decimal mark: . or ,")]
+Jobs = Annotated[int, typer.Option(min=1, help="Processes for the independent fits. It needs the extra dask.")]
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler for those fits.")]
+
+
+@contextmanager
+def working(jobs: int = 1, scheduler: str | None = None) -> Iterator[None]:
+    """Start any workers, and on a terminal show the step that a study has reached."""
+    from rich.console import Console
+    from rich.text import Text
+
+    from analysis import parallel, progress
+
+    status = Console(stderr=True).status("")
+
+    def follow(step: str, done: int, total: int) -> None:
+        status.update(Text(f"{step}: {done} of {total}" if total else step))
+        status.stop() if step == progress.FINISHED else status.start()
+
+    try:
+        with parallel.workers(jobs, scheduler=scheduler), progress.followed_by(follow):
+            yield
+    finally:
+        status.stop()
 
 
 def new_app(about: str) -> typer.Typer:

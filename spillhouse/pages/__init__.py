@@ -1,52 +1,73 @@
-"""The Streamlit app. It only reads, and holds the warehouse no longer than a query takes."""
+"""The Streamlit app. Its pages hold no analysis, and it holds the warehouse no longer than a query takes."""
 
-import os
+from collections.abc import Callable
 from functools import partial
 
 import streamlit as st
 
-from spillhouse._client import connect
-from spillhouse.pages import browse, dictionary, overview, query, results, sources
-from warehouse.errors import SpillhouseError
+from analysis.studies import STUDIES
+from spillhouse.pages import browse, console, dictionary, explore, lab, load, overview, runs, state, study
+from spillhouse.pages.common import guarded, plain
+from warehouse.connection import Location
 
-PAGES = {
-    "Overview": overview.show,
-    "Results": results.show,
-    "Data": browse.show,
-    "SQL": query.show,
-    "Sources": sources.show,
-    "Dictionary": dictionary.show,
+Page = Callable[[Location], None]
+
+_STUDY_TITLES = {
+    "rd-spillovers": "R&D spillovers",
+    "fdi-spillovers": "FDI spillovers",
+    "leaders-followers": "Leaders and followers",
 }
+
+# By section: each page's address, title and function.
+PAGES: dict[str, list[tuple[str, str, Page]]] = {
+    "Warehouse": [
+        ("overview", "Overview", overview.show),
+        ("data", "Data", browse.show),
+        ("dictionary", "Dictionary", dictionary.show),
+        ("load", "Load", load.show),
+        ("sql", "SQL", console.show),
+        ("explore", "Explore", explore.show),
+    ],
+    "Studies": [
+        *(
+            (name, _STUDY_TITLES.get(name, name.replace("-", " ").capitalize()), partial(study.show, name))
+            for name in STUDIES
+        ),
+        ("lab", "Policy lab", lab.show),
+        ("runs", "Runs", runs.show),
+    ],
+}
+_WITHOUT_WAREHOUSE = ("overview", "dictionary", "load")
 
 
 def main() -> None:
-    st.set_page_config(page_title="Spillhouse", layout="wide")
-    try:
-        _navigate()
-    except SpillhouseError as error:
-        st.error(str(error))
+    st.set_page_config(page_title="Spillhouse", page_icon=":material/hub:", layout="wide")
+    st.html("<style>[data-testid=stMainBlockContainer] { padding: 3rem 2.5rem; }</style>")
+    sections = {
+        section: [
+            st.Page(partial(_frame, path, title, show), title=title, url_path=path) for path, title, show in pages
+        ]
+        for section, pages in PAGES.items()
+    }
+    st.navigation(sections, expanded=True).run()
 
 
-def _navigate() -> None:
-    by_recency = """
-        select dataset, is_simulated from meta.dataset left join meta.load using (dataset)
-        group by all order by max(load_id) filter (is_current) desc nulls last, dataset
-    """
-    datasets = dict(connect().query(by_recency).itertuples(index=False))
-    first = os.environ.get("SPILLHOUSE_APP_DATASET")
-    name = st.sidebar.selectbox(
-        "Dataset",
-        list(datasets),
-        index=list(datasets).index(first) if first in datasets else 0,
-        format_func=lambda name: f"{name} (simulated)" if datasets[name] else name,
-        key="dataset",
-    )
-    warehouse = connect(dataset=name)
-    st.sidebar.caption(f"Warehouse: `{warehouse.path.name}`")
-    page = st.navigation(
-        [st.Page(partial(show, warehouse), title=title, url_path=title.lower()) for title, show in PAGES.items()]
-    )
-    st.title(page.title)
-    if datasets[name]:
-        st.warning("Simulated data. Nothing in this dataset describes the real world.")
-    page.run()
+@guarded
+def _frame(path: str, title: str, show: Page) -> None:
+    st.header(title)
+    where = Location.of(None)
+    state.follow(where)
+    if datasets := state.datasets(where):
+        label = {name: f"{name} (simulated)" if is_simulated else name for name, is_simulated in datasets.items()}
+        with st.sidebar:
+            name = state.choice(
+                "Dataset", "dataset", list(datasets), state.first_dataset(), format_func=label.get, always=True
+            )
+            st.caption(plain(where.path.name) + ", read-only" * state.is_read_only())
+        where = Location(where.path, name)
+        if datasets[name]:
+            st.warning("Simulated data. Nothing in this dataset describes the real world.", icon=":material/science:")
+    elif path not in _WITHOUT_WAREHOUSE:
+        st.info("There is no warehouse yet. Build the demo on the Overview page, or load a file.")
+        return
+    show(where)

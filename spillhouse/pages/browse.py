@@ -1,94 +1,165 @@
-"""Any table or view, with filters and a chart."""
+"""Any table or view: its rows, its columns, and where it comes from."""
 
-from typing import Any
+from functools import partial
+from pathlib import PurePath
+from textwrap import shorten
 
-import altair as alt
 import pandas as pd
 import streamlit as st
 
-from analysis.rendering.files import SIMULATED
-from spillhouse._client import Warehouse
-from spillhouse.pages.common import ROW_LIMIT, limited_query, plain, show_rows
-from warehouse import dictionary
-from warehouse.sql import quoted
+from spillhouse._browsing import FILTER_HELP, Selection
+from spillhouse.pages import state
+from spillhouse.pages.common import export, grid, plain
+from warehouse import dictionary, lineage, schema
+from warehouse.connection import Location, reading
 
-_MOST_LINES = 30
+PAGE_ROWS = 100
+_OF_A_TABLE = ("where.", "filtered", "sort", "order", "page")
 
 
-def show(warehouse: Warehouse) -> None:
-    query = """
-        select distinct table_name from meta.load join meta.load_table using (load_id) where is_current and dataset = ?
-    """
-    loaded = set(warehouse.query(query, [warehouse.dataset]).table_name)
-    relations = {name: entry for name, entry in dictionary.relations().items() if not entry.is_meta}
-    names = sorted(relations, key=lambda name: (name not in loaded, relations[name].role != "view"))
-    relation = relations[
-        st.selectbox("Table or view", names, format_func=lambda n: f"{n} (view)" if relations[n].role == "view" else n)
-    ]
+def show(where: Location) -> None:
+    relations, loaded = dictionary.relations(), state.loaded_tables(where)
+
+    def kind(name: str) -> str:
+        if relations[name].role == "view":
+            return (
+                "measure"
+                if loaded & set(lineage.tables_under(name)) or relations[name].is_meta
+                else "measure, nothing loaded"
+            )
+        return {"settings": "settings", "record": "record"}.get(
+            relations[name].role, "table" if name in loaded else "table, nothing loaded"
+        )
+
+    order = ["table", "measure", "settings", "record", "table, nothing loaded", "measure, nothing loaded"]
+    names = sorted(relations, key=lambda name: (relations[name].is_meta, order.index(kind(name))))
+    reset = partial(state.forget, *_OF_A_TABLE)
+    left, right = st.columns([1, 2])
+    with left:
+        name = state.choice(
+            "Table or view", "table", names, format_func=lambda n: f"{n} ({kind(n)})", on_change=reset, always=True
+        )
+    relation = relations[name]
+    with right:
+        filtered = _filtered_columns(relation)
     st.caption(plain(relation.comment))
+    filters = _filters(relation, filtered)
+    part = state.section("part", ["Rows", "Columns", "Definition and sources"])
+    if part == "Rows":
+        _rows(where, relation, filters)
+    elif part == "Columns":
+        _columns(where, Selection(relation, filters))
+    else:
+        _definition(where, relation)
 
-    condition, parameters = _filters(relation)
-    frame = limited_query(warehouse, f"select * from {relation.name} where {condition}", parameters)
-    if frame.empty:
+
+def _filtered_columns(relation: dictionary.Relation) -> list[str]:
+    asked = [name.removeprefix("where.") for name in st.query_params if name.startswith("where.")]
+    st.session_state.setdefault("filtered", [name for name in asked if name in relation.columns])
+    return st.multiselect("Filter on", list(relation.columns), key="filtered", placeholder="Choose columns")
+
+
+def _filters(relation: dictionary.Relation, names: list[str]) -> dict[str, str]:
+    for name in set(relation.columns) - set(names):
+        state.share(f"where.{name}", None)
+    examples = {
+        "country": "USA, JPN",
+        "year": "1980..1990",
+        "date": ">=1990-01-01",
+        "boolean": "true",
+        "text": "a value, or ~part",
+    }
+    with st.container(horizontal=True):
+        return {
+            name: state.text(
+                plain(name),
+                f"where.{name}",
+                placeholder=examples.get(relation.columns[name].kind, "a value, or >5"),
+                help=plain(FILTER_HELP),
+                width=220,
+                on_change=partial(state.forget, "page"),
+            )
+            for name in names
+        }
+
+
+def _rows(where: Location, relation: dictionary.Relation, filters: dict[str, str]) -> None:
+    total = int(state.query(where, Selection(relation, filters).count).iat[0, 0])
+    if not total:
         st.info(
-            "No rows. Either a filter excludes them all, or the data that this needs are not loaded in this dataset."
+            "No row passes these filters."
+            if any(filters.values())
+            else "There are no rows: what this needs is not loaded in this dataset."
         )
         return
-    frame = frame.sort_values(list(relation.key or frame.columns[:2]))
-    if empty := [name for name in frame.columns if frame[name].isna().all()]:
-        st.caption(plain(f"Hidden because they are empty here: {', '.join(empty)}."))
-    frame = frame.drop(columns=empty)
-    show_rows(frame, relation.name, relation)
-    _chart(frame, relation)
-
-
-def _filters(relation: dictionary.Relation) -> tuple[str, list[Any]]:
-    columns = [
-        c
-        for c in relation.columns.values()
-        if c.kind in ("country", "year", "patent", "sector")
-        or (c.kind == "text" and c.name.endswith(("_id", "_region")))
-    ]
-    conditions, parameters = ["true"], []
-    with st.container(horizontal=True):
-        for column in columns[:6]:
-            example = {"country": "USA, JPN", "year": "1980-1990"}.get(column.kind, "one or more, comma-separated")
-            text = st.text_input(column.name, placeholder=example, key=f"{relation.name}.{column.name}").strip()
-            first, _, last = (part.strip() for part in text.partition("-"))
-            if text and column.kind != "year":
-                conditions.append(f"list_contains(?, upper({quoted(column.name)}))")
-                parameters.append([part.strip().upper() for part in text.split(",")])
-            elif first.isdecimal() and (last or first).isdecimal():
-                conditions.append(f"{quoted(column.name)} between {int(first)} and {int(last or first)}")
-            elif text:
-                st.error(f"Write {column.name} as a year or a range, such as 1980-1990.")
-    return " and ".join(conditions), parameters
-
-
-def _chart(frame: pd.DataFrame, relation: dictionary.Relation) -> None:
-    """A line over the years for each country or pair of countries."""
-    kinds = {name: relation.columns[name].kind for name in frame.columns}
-    series = [
-        name
-        for name in kinds
-        if kinds[name] in ("country", "sector") or (name in relation.key and kinds[name] == "text")
-    ]
-    values = [name for name in kinds if kinds[name] == "number"]
-    if "year" not in kinds or not series or not values:
-        return
-    value = relation.columns[st.selectbox("Chart", values)]
-    points = frame.assign(series=frame[series].astype(str).agg(" / ".join, axis=1))[
-        ["series", "year", value.name]
-    ].dropna()
-    if len(frame) > ROW_LIMIT or points.series.nunique() > _MOST_LINES:
-        st.caption(f"Filter to at most {_MOST_LINES} series to see the chart.")
-        return
-    chart = alt.Chart(points, title=SIMULATED if frame.attrs["is_simulated"] else "").mark_line(point={"size": 12})
-    st.altair_chart(
-        chart.encode(
-            x=alt.X("year:Q", title=None, axis={"format": "d"}, scale={"zero": False, "nice": False}),
-            y=alt.Y(f"{value.name}:Q", title=value.unit, scale={"zero": False}),
-            color=alt.Color("series:N", title=" / ".join(series), scale={"scheme": "tableau20"}, legend={"columns": 2}),
-            tooltip=["series:N", "year:O", f"{value.name}:Q"],
-        ).properties(height=420)
+    pages, first_page = -(-total // PAGE_ROWS), partial(state.forget, "page")
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        sort = state.choice(
+            "Sort by",
+            "sort",
+            ["", *relation.columns],
+            format_func=lambda name: name or "Nothing",
+            width=220,
+            on_change=first_page,
+        )
+        order = state.choice(
+            "Order",
+            "order",
+            ["ascending", "descending"],
+            format_func=str.capitalize,
+            width=150,
+            on_change=first_page,
+            disabled=not sort,
+        )
+        asked = st.query_params.get("page", "")
+        st.session_state["page"] = min(
+            st.session_state.get("page", max(int(asked), 1) if asked.isdecimal() else 1), pages
+        )
+        page = st.number_input(f"Page, of {pages:,}", 1, pages, key="page", width=170)
+        state.share("page", str(page) if page > 1 else None)
+        selection = Selection(relation, filters, sort or None, order == "descending")
+        export(where, selection.sql, relation.name, state.datasets(Location(where.path))[where.dataset])
+    frame = state.query(where, selection.page(page, PAGE_ROWS))
+    empty = [name for name in frame.columns if frame[name].isna().all()]
+    grid(frame.drop(columns=empty), relation, height=min(460, 38 + 35 * len(frame)))
+    hidden = f" Empty on this page, and hidden: {', '.join(empty)}." * bool(empty)
+    st.caption(
+        plain(f"Rows {(page - 1) * PAGE_ROWS + 1:,} to {(page - 1) * PAGE_ROWS + len(frame):,} of {total:,}.{hidden}")
     )
+    st.code(selection.page(page, PAGE_ROWS), language="sql", wrap_lines=True)
+
+
+def _columns(where: Location, selection: Selection) -> None:
+    def short(value: object, kind: str) -> str:
+        if pd.isna(value) or kind not in ("number", "integer"):
+            return "" if pd.isna(value) else plain(shorten(str(value), 30, placeholder="…"))
+        return f"{number:,.0f}" if abs(number := float(str(value))) >= 1000 else f"{number:.4g}"
+
+    profile, rows = state.query(where, selection.profile), []
+    for row in profile[profile.filled > 0].itertuples():
+        column = selection.relation.columns[row.name]
+        figures = [f"{row.filled:.0%}" if row.filled in (0, 1) else f"{row.filled:.1%}", f"{row.different:,}"]
+        rows.append([plain(row.name), *figures, *(short(v, column.kind) for v in row[4:]), plain(column.comment)])
+    heads = ["Column", "Filled", "Distinct", "Lowest", "Highest", "Mean", "Meaning"]
+    st.table(pd.DataFrame(rows, columns=heads).set_index("Column"), border="horizontal")
+    empty = ", ".join(profile.name[~(profile.filled > 0)])
+    st.caption(
+        plain("For the rows that pass the filters. Distinct values are estimated." + f" Empty: {empty}." * bool(empty))
+    )
+
+
+def _definition(where: Location, relation: dictionary.Relation) -> None:
+    def files() -> pd.DataFrame:
+        with reading(where) as con:
+            return pd.DataFrame(lineage.files_under(con, where.dataset, relation.name))
+
+    if len(found := state.remembered(where, files, "files", relation.name)):
+        st.markdown("**Source files**")
+        shown = found.assign(load=found.load_id, name=[PurePath(file).name for file in found.file])
+        grid(shown[["load", "source", "name", "rows_kept", "sha256"]], labelled=True)
+    else:
+        st.info("No loaded file lies behind this.")
+    if relation.role == "view":
+        links = [f"[{plain(name)}](data?dataset={where.dataset}&table={name})" for name in lineage.reads(relation.name)]
+        st.markdown("**Definition**" + (f", built on {', '.join(links)}" if links else ""))
+        st.code(schema.view_sql(relation.name), language="sql", wrap_lines=True)

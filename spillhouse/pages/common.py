@@ -1,65 +1,146 @@
 """What several pages show alike."""
 
+import logging
 import re
-import threading
-from collections.abc import Sequence
-from typing import Any
+import tempfile
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial, wraps
+from pathlib import Path
+from typing import Any, ParamSpec
 
-import duckdb
 import pandas as pd
 import streamlit as st
 
-from spillhouse import _queries
-from spillhouse._client import Warehouse
+from analysis.rendering import markup
+from analysis.rendering.files import SIMULATED
+from analysis.rendering.table import Table
+from spillhouse import _console
 from warehouse import dictionary
-from warehouse.connection import Location, reading
+from warehouse.connection import Location
 from warehouse.errors import SpillhouseError
 
-ROW_LIMIT, SECONDS = 10_000, 60.0
+P = ParamSpec("P")
+
+BLUES = {"range": ["#E3EEF8", "#1769AA"], "interpolate": "lab"}
+_FORMATS = {"CSV": ".csv", "Parquet": ".parquet", "Excel": ".xlsx", "Stata": ".dta"}
 
 
 def plain(text: str) -> str:
     """Text that Markdown will show as it is."""
-    return re.sub(r"([\\`*_\[\]<>$~#|])", r"\\\1", text)
+    return re.sub(r"([\\`*_\[\]<>$~#|:&!@])", r"\\\1", text)
 
 
-def limited_query(warehouse: Warehouse, sql: str, parameters: Sequence[Any] = ()) -> pd.DataFrame:
-    """At most ROW_LIMIT + 1 rows, within SECONDS, and with no access to other files."""
-    with reading(Location(warehouse.path, warehouse.dataset)) as con, _queries.explained():
-        is_simulated = _queries.reads_simulated(con, warehouse.dataset, sql)
-        con.execute("set enable_external_access = false; set lock_configuration = true")
-        if [statement.type for statement in con.extract_statements(sql)] != [duckdb.StatementType.SELECT]:
-            raise SpillhouseError(
-                "The app runs one query at a time and only reads. For changes use `spillhouse sql --write`."
-            )
-        timer = threading.Timer(SECONDS, con.interrupt)
-        timer.start()
-        try:
-            frame = con.sql(sql, params=list(parameters) or None).limit(ROW_LIMIT + 1).df()
-        except duckdb.InterruptException:
-            raise SpillhouseError(
-                f"The query was stopped after {SECONDS:g} seconds. `spillhouse sql` has no limit."
-            ) from None
-        finally:
-            timer.cancel()
-    frame.attrs["is_simulated"] = is_simulated
-    return frame
-
-
-def show_rows(frame: pd.DataFrame, name: str, relation: dictionary.Relation | None = None) -> None:
-    """A grid whose headings explain themselves, and a button to download it."""
-    shown = frame.head(ROW_LIMIT)
-    columns = relation.columns if relation else {}
-    st.dataframe(
-        shown,
-        hide_index=True,
-        column_config={key: st.column_config.Column(help=c.comment) for key, c in columns.items()},
+def sentence(error: BaseException) -> str:
+    """An error for people, as Markdown. One that we did not foresee goes to the log in full."""
+    if isinstance(error, SpillhouseError):
+        parts = str(error).split("\n\n")[0].split("`")
+        return "".join(f"`{part}`" if n % 2 else plain(part) for n, part in enumerate(parts))
+    logging.getLogger("spillhouse").error("The app met an error", exc_info=error)
+    return (
+        f"Spillhouse met a fault of its own ({type(error).__name__}). The details are in the terminal that runs the "
+        "app."
     )
-    if len(frame) > ROW_LIMIT:
-        st.caption(
-            f"Only the first {ROW_LIMIT:,} rows are shown and downloaded. `spillhouse sql --out FILE` writes all."
-        )
-    else:
-        st.caption(f"{len(frame):,} rows.")
-    ending = "_simulated" if frame.attrs.get("is_simulated") else ""
-    st.download_button("Download CSV", lambda: shown.to_csv(index=False), f"{name}{ending}.csv", on_click="ignore")
+
+
+def guarded(show: Callable[P, object]) -> Callable[P, None]:
+    @wraps(show)
+    def safely(*arguments: P.args, **options: P.kwargs) -> None:
+        try:
+            show(*arguments, **options)
+        except Exception as error:
+            st.error(sentence(error))
+
+    return safely
+
+
+def label(name: str) -> str:
+    words = {
+        "id": "ID",
+        "rd": "R&D",
+        "fdi": "FDI",
+        "gls": "GLS",
+        "adf": "ADF",
+        "eu": "EU",
+        "oecd": "OECD",
+        "sha256": "SHA-256",
+    }
+    text = " ".join(words.get(word, word) for word in name.split("_"))
+    return text[:1].upper() + text[1:]
+
+
+def grid(
+    frame: pd.DataFrame, relation: dictionary.Relation | None = None, *, labelled: bool = False, **more: Any
+) -> None:
+    """Headings explain themselves, and numbers are shown short. `labelled` gives words for column names."""
+    columns: dict[str, Any] = {}
+    for name in frame.columns:
+        about = relation.columns[name].comment if relation and name in relation.columns else None
+        head: dict[str, Any] = {"label": label(name) if labelled else name, "help": about}
+        if pd.api.types.is_float_dtype(frame[name]):
+            is_large = frame[name].abs().replace(0, None).median() >= 1000
+            columns[name] = st.column_config.NumberColumn(format="%,.0f" if is_large else "%.4g", **head)
+        elif pd.api.types.is_integer_dtype(frame[name]):
+            is_name = re.search(r"year|_id$|^load$|^run$|code|line", name.lower())
+            columns[name] = st.column_config.NumberColumn(format="%d" if is_name else "%,d", **head)
+        elif pd.api.types.is_datetime64_any_dtype(frame[name]):
+            columns[name] = st.column_config.DatetimeColumn(format="YYYY-MM-DD HH:mm", **head)
+        else:
+            columns[name] = st.column_config.Column(**head)
+    st.dataframe(frame, hide_index=True, placeholder="", column_config=columns | more.pop("column_config", {}), **more)
+
+
+def chart(
+    frame: pd.DataFrame,
+    mark: str | dict[str, Any],
+    encoding: Mapping[str, Any],
+    title: str = "",
+    height: int = 320,
+    **more: Any,
+) -> None:
+    """A Vega-Lite chart in the page's own colours. Its title says if the data are simulated, for saved pictures."""
+    heading = f"{title} [{SIMULATED}]".strip() if frame.attrs.get("is_simulated") else title
+    shape = {"type": mark} if isinstance(mark, str) else mark
+    spec = {"mark": shape | {"tooltip": True}, "encoding": dict(encoding), "height": height, **more}
+    st.vega_lite_chart(frame, spec | ({"title": {"text": heading, "fontSize": 14}} if heading else {}), width="stretch")
+
+
+def years(field: str = "year", title: str | None = None) -> dict[str, Any]:
+    axis = {"format": "d", "tickMinStep": 1}
+    return {
+        "field": field,
+        "type": "quantitative",
+        "title": title,
+        "axis": axis,
+        "scale": {"zero": False, "nice": False},
+    }
+
+
+def show_table(table: Table) -> None:
+    st.html(markup.STYLE + markup.html(table))
+
+
+def downloads(name: str, render: Callable[[str], bytes], suffixes: Sequence[str]) -> None:
+    with st.container(horizontal=True):
+        for suffix in suffixes:
+            look: dict[str, Any] = {"type": "tertiary", "icon": ":material/download:", "on_click": "ignore"}
+            st.download_button(suffix, partial(render, suffix), name + suffix, key=name + suffix, **look)
+
+
+def export(where: Location, sql: str, name: str, is_simulated: bool) -> None:
+    """The whole result, not only the rows shown. It is written first, so that a refusal can be read."""
+    with st.popover("Export all rows", icon=":material/download:"):
+        suffix = _FORMATS[st.radio("Format", list(_FORMATS), horizontal=True)]
+        if st.button("Prepare the file"):
+            file = f"{name}{'_simulated' * is_simulated}{suffix}"
+            try:
+                with st.spinner("Writing"), tempfile.TemporaryDirectory(prefix="spillhouse-") as folder:
+                    _console.export(where, sql, Path(folder) / file)
+                    st.download_button(
+                        f"Save {plain(file)}",
+                        (Path(folder) / file).read_bytes(),
+                        file,
+                        type="primary",
+                        on_click="ignore",
+                    )
+            except SpillhouseError as error:
+                st.error(sentence(error))

@@ -1,38 +1,136 @@
-"""What the dataset holds, and what has been run on it."""
+"""The datasets, their sources and coverage, and the studies that each can run."""
 
+from functools import partial
+from pathlib import Path
+
+import pandas as pd
 import streamlit as st
 
-from spillhouse._client import Warehouse
+from analysis import progress
+from analysis.studies import STUDIES
+from analysis.studies.study import lacking
+from etl.sources import SOURCES
+from spillhouse import _browsing
+from spillhouse.pages import jobs, state
+from spillhouse.pages.common import BLUES, chart, grid, label, plain
 from warehouse import dictionary
+from warehouse.connection import Location
+
+_COUNTRIES = 25
 
 
-def show(warehouse: Warehouse) -> None:
-    tables = dictionary.with_role("data")
-    counts = " union all ".join(f"select '{name}', count(*) from {name} having count(load_id) > 0" for name in tables)
-    held = warehouse.query(counts).itertuples(index=False)
-    rows = [{"Table": name, "Rows": count, "One row per": tables[name].grain} for name, count in held]
-    if not rows:
-        st.info(
-            f"Nothing is loaded in dataset {warehouse.dataset}. Choose another at the left, or use `spillhouse load`."
-        )
+def show(where: Location) -> None:
+    if jobs.outcome("demo"):
+        st.session_state.pop("url.dataset", None)
+        st.query_params["dataset"] = "demo"
+        st.rerun()
+    datasets = state.datasets(Location(where.path))
+    loads = state.query(where, "from meta.load where is_current order by load_id") if datasets else pd.DataFrame()
+    if loads.empty:
+        _offer_demo(where)
         return
-    runs = warehouse.runs()
-    runs = runs[runs.dataset == warehouse.dataset].sort_values("run_id", ascending=False)
-    files = "select count(*) from meta.load join meta.load_file using (load_id) where is_current and dataset = ?"
+    own = loads[loads.dataset == where.dataset]
+    runs = state.query(where, "select count(*) from meta.run where dataset = ?", where.dataset).iat[0, 0]
     figures = {
-        "Rows": sum(row["Rows"] for row in rows),
-        "Source files": warehouse.query(files, [warehouse.dataset]).iloc[0, 0],
-        "Runs": len(runs),
+        "Loads": len(own),
+        "Rows kept": own.rows_kept.sum(),
+        "Rows set aside": own.rows_set_aside.sum(),
+        "Runs": runs,
     }
-    for column, (label, value) in zip(st.columns(3), figures.items(), strict=True):
-        column.metric(label, f"{value:,}")
-    st.subheader("Tables")
-    st.dataframe(rows, hide_index=True, column_config={"Rows": st.column_config.NumberColumn(format="localized")})
-    st.subheader("Runs")
-    if runs.empty:
-        st.write("None yet. Start one with `spillhouse run STUDY`.")
-    else:
-        state = [f"out of date: {changes}" if changes else "up to date" for changes in runs.changes]
-        st.dataframe(
-            {"Run": runs.run_id, "Study": runs.study, "Time (UTC)": runs.ran_at, "State": state}, hide_index=True
+    for column, (name, value) in zip(st.columns(4), figures.items(), strict=True):
+        column.metric(name, f"{value:,}", border=True)
+    st.subheader("Studies")
+    _studies(
+        where, {name: simulated for name, simulated in datasets.items() if name in {*loads.dataset, where.dataset}}
+    )
+    if len(own):
+        _coverage(where)
+        st.subheader("Sources")
+        names = [SOURCES[s].title if s in SOURCES else f"Your table {s.removeprefix('table ')}" for s in own.source]
+        files = [", ".join(Path(part).name for part in request.split(", ")) for request in own.request]
+        grid(
+            own.assign(load=own.load_id, source=names, files=files)[
+                ["load", "source", "files", "rows_kept", "rows_set_aside", "loaded_at"]
+            ],
+            labelled=True,
         )
+
+
+def _offer_demo(where: Location) -> None:
+    st.write(
+        "Nothing is loaded yet. The demo simulates a world, loads it and runs all five studies, in about two minutes."
+    )
+    st.caption(plain(f"It goes into {where.path}, as dataset demo. To start with your own files, use the Load page."))
+    if st.button("Build the demo", type="primary", disabled=jobs.is_blocked()):
+        jobs.start("demo", partial(_demo, where.path))
+
+
+def _demo(path: Path) -> bool:
+    from spillhouse._project import build
+    from spillhouse.demo import write_world
+
+    progress.report("Simulating the world")
+    out = path.parent / "output" / "demo"
+    return bool(build(write_world(out), out=out, db=path, log=lambda text: progress.report(text.splitlines()[0])))
+
+
+def _studies(where: Location, datasets: dict[str, bool]) -> None:
+    table = {}
+    for name, is_simulated in datasets.items():
+        own = Location(where.path, name)
+        missing = state.remembered(own, partial(lacking, own), "lacking")
+        table[plain(name) + " (simulated)" * is_simulated] = [
+            f":gray[Lacks {plain(', '.join(missing[study]))}]" if missing[study] else ":green[Ready]"
+            for study in STUDIES
+        ]
+    st.table(
+        pd.DataFrame({"Study": [plain(title.rpartition(" (")[0]) for title in STUDIES.values()], **table}).set_index(
+            "Study"
+        ),
+        border="horizontal",
+    )
+
+
+def _coverage(where: Location) -> None:
+    if not (tables := [name for name in _browsing.COVERAGE if name in state.loaded_tables(where)]):
+        return
+    st.subheader("Coverage")
+    table = state.choice(
+        "Table",
+        "coverage",
+        tables,
+        format_func=lambda name: f"{label(name)}: a row for each {dictionary.relation(name).grain}",
+        width=520,
+    )
+    cells = state.query(where, _browsing.coverage(table, _COUNTRIES))
+    if cells.empty:
+        st.info("This table has no years.")
+        return
+    encoding = {
+        "x": {"field": "year", "type": "ordinal", "title": None, "axis": {"labelOverlap": True, "labelAngle": 0}},
+        "y": {
+            "field": "country",
+            "type": "nominal",
+            "title": None,
+            "sort": list(cells.country.unique()),
+            "axis": {"labelOverlap": False},
+        },
+        "color": {
+            "field": "rows",
+            "type": "quantitative",
+            "title": "Rows",
+            "scale": BLUES | {"zero": True},
+            "legend": {"format": ",~r"},
+        },
+    }
+    if cells.rows.max() == 1:
+        encoding["color"] = {"value": "#6BAED6"}
+    chart(
+        cells[["country", "year", "rows"]],
+        "rect",
+        encoding,
+        "Rows by country and year",
+        110 + 17 * cells.country.nunique(),
+    )
+    if cells.country.nunique() == _COUNTRIES:
+        st.caption(f"The {_COUNTRIES} countries with most rows.")

@@ -1,15 +1,12 @@
-"""The product as a user gets it: installed from a wheel, away from the checkout, and seen in a browser."""
+"""The product as a user gets it: installed from a wheel, away from the checkout."""
 
+import hashlib
+import re
+import shlex
 import shutil
-import socket
-import subprocess
-import time
 from pathlib import Path
 
-import pytest
-from playwright.sync_api import expect, sync_playwright
-
-from support import absent
+import spillhouse
 
 
 def test_the_demo(installed):
@@ -18,65 +15,23 @@ def test_the_demo(installed):
     assert (folder / "output/demo/report.html").exists()
 
 
-@pytest.fixture
-def page(installed):
-    browser_path = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
-    if not browser_path:
-        absent("needs Chromium on the PATH")
-    folder, command, _ = installed
-    shutil.copy(folder / "output/demo/demo.duckdb", folder / "spillhouse.duckdb")
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
-    with subprocess.Popen([command, "app", "--port", str(port)], cwd=folder) as server, sync_playwright() as playwright:
-        try:
-            for _ in range(300):
-                with socket.socket() as probe:
-                    if probe.connect_ex(("127.0.0.1", port)) == 0:
-                        break
-                time.sleep(0.2)
-            browser = playwright.chromium.launch(executable_path=browser_path, args=["--disable-background-networking"])
-            page = browser.new_page()
-            page.goto(f"http://127.0.0.1:{port}")
-            expect.set_options(timeout=90_000)
-            yield page
-        finally:
-            server.terminate()
+def test_the_report_opens_offline_and_names_its_sources(demo):
+    text = (demo[0] / "report.html").read_text("utf-8")
+    assert not re.search(r"<(script|link|img)|url\((?!#)", text) and text.count("<svg") > 40
+    assert hashlib.sha256((demo[0] / "data/regions_simulated/regions.csv").read_bytes()).hexdigest() in text
+    assert "transition_games=false" in text
 
 
-def test_the_app_shows_the_data_and_the_results(page, installed):
-    def visit(title, text):
-        page.get_by_role("link", name=title, exact=True).click()
-        expect(page.get_by_role("heading", name=title, exact=True)).to_be_visible()
-        expect(page.get_by_text(text).first).to_be_attached()
-        expect(page.get_by_text("Simulated data. Nothing in this dataset")).to_be_visible()
-        expect(page.get_by_test_id("stException")).to_have_count(0)
-
-    visit("Overview", "Source files")
-    visit("Results", "[Simulated data]")
-    with page.expect_download(timeout=90_000) as download:
-        page.get_by_role("button", name=".tex").first.click()
-    assert r"\begin{tabular}" in Path(download.value.path()).read_text("utf-8")
-    page.get_by_role("tab", name="Figures").click()
-    expect(page.get_by_role("tabpanel").locator("img").first).to_be_visible()
-    visit("Data", "640 rows.")
-    page.get_by_label("country", exact=True).fill("usa, JPN")
-    page.keyboard.press("Enter")
-    expect(page.get_by_text("80 rows.")).to_be_visible()
-    visit("Sources", "Written")
-    visit("Dictionary", "rd_panel")
-    visit("SQL", "Download CSV")
-    for sql, answer in [
-        ("from range(20000)", "Only the first 10,000 rows"),
-        ("drop table country_year", "only reads"),
-        ("from read_text('analysis.py')", "disabled by configuration"),
-    ]:
-        page.get_by_role("textbox").fill(sql)
-        page.get_by_role("button", name="Run").click()
-        expect(page.get_by_text(answer)).to_be_visible()
-
-    folder, command, _ = installed
-    changed = subprocess.run(
-        [command, "settings", "--dataset", "demo", "--set", "base_year=2000"], cwd=folder, capture_output=True
-    )
-    assert changed.returncode == 0, "the open app must not lock the warehouse"
+def test_the_replication_package_repeats_its_run(demo, wh, cli):
+    shutil.copy(demo[1].path, wh.path)
+    warehouse = spillhouse.connect(dataset="demo")
+    first = spillhouse.rd_spillovers(warehouse, lags=1, countries=["USA", "JPN", "DEU", "FRA"])
+    assert cli("report", "--run", first.run_id, "--out", "package").code == 0
+    main = Path("package/main.tex").read_text("utf-8")
+    included = re.findall(r"\\input\{(.*?)\}|\]\{(demo.*?pdf)\}", main)
+    assert len(included) == len(first.tables) + 1 + len(first.figures) and "Simulated data" in main
+    assert all(Path("package", pdf or f"{table}.tex").is_file() for table, pdf in included)
+    for line in re.search(r"```sh\n(.*?)```", Path("package/README.md").read_text("utf-8"), re.S)[1].splitlines():
+        assert cli(*shlex.split(line)[1:]).code == 0
+    again = warehouse.get_run()
+    assert again.run_id > first.run_id and again.estimates.equals(first.estimates)

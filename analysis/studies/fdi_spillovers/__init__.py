@@ -2,6 +2,7 @@
 
 import re
 
+from analysis import progress
 from analysis.studies.fdi_spillovers import (
     comparison,
     descriptive,
@@ -44,6 +45,7 @@ def compute(data: sample.Sample, options: Options) -> Findings:
     if data.firms.empty:
         return Findings({}, descriptive.neighbours(data), list(filter(None, drawings)), data.notes)
     found = productivity.estimate(data.firms, options)
+    progress.report("Regressions")
     regressions = Regressions(found.firms, data.cells, options)
     fits = {name: {heading: regressions[spec] for heading, spec in specs.items()} for name, specs in SPECS.items()}
     full, levels = regressions[Spec(FULL)], regressions.levels
@@ -93,4 +95,20 @@ def compute(data: sample.Sample, options: Options) -> Findings:
     return Findings(models | found.models, tables, made, notes, {"stored_productivity": stored})
 
 
-STUDY = Study(Options, TABLES, sample.read, compute)
+STUDY = Study(
+    Options,
+    TABLES,
+    sample.read,
+    compute,
+    question=(
+        "Does foreign investment raise the productivity of domestic firms? Foreign firms take business from those "
+        "in their own sector, but may teach those that are close to them in technology."
+    ),
+    needs={
+        "firms' accounts or patent classes": (
+            "select 1 from firm_year where coalesce(revenue, real_value_added) is not null union all select 1 from "
+            "firm_patent_class"
+        )
+    },
+    beside_paper=("comparison",),
+)

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy import linalg, sparse
 
+from analysis import parallel
 from analysis.estimators.fixed_effects import Fit
 from analysis.estimators.result import Array
 from analysis.rendering.table import Table, number, p_value, records_of
@@ -129,17 +130,16 @@ def run(sample: Sample, regression: Regression, levels: pd.DataFrame, options: O
         )
         return np.divide(above, below, out=np.zeros(len(above)), where=below > 0)
 
-    found = []
-    for draw in range(1 + options.placebos):
-        label = np.arange(len(sectors))
-        if draw:
-            label[by_division] = np.lexsort((rng.random(len(sectors)), division))
+    horizontal = cells.horizontal.to_numpy()[collapsed.cells]
+
+    def regress(label: np.ndarray) -> tuple[Array, Array]:
         pull = matrix[label[own], label[other]] * revenue
-        x = [
-            measure(pull, ~is_own, ~is_own),
-            measure(pull, is_own, np.ones(len(own))),
-            cells.horizontal.to_numpy()[collapsed.cells],
-        ]
-        found.append(collapsed.regress(np.column_stack(x)))
+        x = [measure(pull, ~is_own, ~is_own), measure(pull, is_own, np.ones(len(own))), horizontal]
+        return collapsed.regress(np.column_stack(x))
+
+    labels = np.tile(np.arange(len(sectors)), (1 + options.placebos, 1))
+    for label in labels[1:]:
+        label[by_division] = np.lexsort((rng.random(len(sectors)), division))
+    found = parallel.each("Placebos", regress, labels)
     estimates, t_values = (pd.DataFrame(part[:, :2], columns=TERMS) for part in np.swapaxes(found, 0, 1))
     return Placebo(estimates, t_values)

@@ -1,11 +1,13 @@
 """A production function for each country and division, and from it productivity, markups and marginal cost."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from analysis.estimators.production import fit_production
+from analysis import parallel
+from analysis.estimators.production import Production, fit_production
 from analysis.estimators.result import EstimationError
 from analysis.studies.fdi_spillovers.options import Options
 from analysis.studies.study import Model
@@ -38,6 +40,18 @@ def log(values: pd.Series) -> pd.Series:
     return np.log(values.astype(float).where(values > 0))
 
 
+def _fit(options: Options, columns: list[np.ndarray]) -> Production | str:
+    units, year, y, labour, capital, proxy = columns
+    if len(y) < options.min_rows:
+        return f"Too thin: {counted(len(y), 'firm-year')}, where min_rows is {options.min_rows}."
+    try:
+        return fit_production(
+            units, year, y, {"labour": labour}, {"capital": capital}, {"proxy": proxy}, options.method, options.form
+        )
+    except EstimationError as error:
+        return str(error)
+
+
 def estimate(firms: pd.DataFrame, options: Options) -> Productivity:
     proxy = "real_investment" if options.method == "op" else "real_materials"
     y, labour, capital, chosen = (
@@ -48,26 +62,15 @@ def estimate(firms: pd.DataFrame, options: Options) -> Productivity:
     models: dict[str, Model] = {}
     cells = []
     division = firms.division if options.production_by == "division" else pd.Series("all", firms.index)
-    for (country, name), rows in sorted(firms.groupby([firms.country, division]).indices.items()):
-        cell = {
-            "country": country,
-            "division": name,
-            "rows": len(rows),
-            "labour": np.nan,
-            "capital": np.nan,
-            "problem": None,
-        }
-        try:
-            if len(rows) < options.min_rows:
-                raise EstimationError(
-                    f"Too thin: {counted(len(rows), 'firm-year')}, where min_rows is {options.min_rows}."
-                )
-            inputs = {"labour": labour[rows]}, {"capital": capital[rows]}, {"proxy": chosen[rows]}
-            fit = fit_production(units[rows], year[rows], y[rows], *inputs, options.method, options.form)
-        except EstimationError as error:
-            models[f"production/{country}/{name}"] = cell["problem"] = str(error)
+    groups = sorted(firms.groupby([firms.country, division]).indices.items())
+    parts = ([column[rows] for column in (units, year, y, labour, capital, chosen)] for _, rows in groups)
+    fits = parallel.each("Production functions", partial(_fit, options), parts)
+    for ((country, name), rows), fit in zip(groups, fits, strict=True):
+        cell = {"country": country, "division": name, "rows": len(rows), "labour": np.nan, "capital": np.nan}
+        models[f"production/{country}/{name}"] = fit if isinstance(fit, str) else fit.result
+        if isinstance(fit, str):
+            cell["problem"] = fit
         else:
-            models[f"production/{country}/{name}"] = fit.result
             cell |= {factor: float(values.mean()) for factor, values in fit.elasticities.items()}
             if not fit.result.converged:
                 cell["problem"] = "The fit did not converge."

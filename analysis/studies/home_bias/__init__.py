@@ -1,5 +1,8 @@
 """Griffith, Lee and Van Reenen (2007): do inventors cite their own country's patents sooner?"""
 
+from functools import partial
+
+from analysis import parallel
 from analysis.studies.home_bias import comparison, descriptive, estimates, figures, fits, rejections, sample
 from analysis.studies.home_bias.grids import Grids
 from analysis.studies.home_bias.options import Options
@@ -21,8 +24,9 @@ TABLES = (
 
 def compute(data: sample.Sample, options: Options) -> Findings:
     parts, cells = fits.parts(data, options), fits.cells(data, options)
-    pooled = fits.pooled(data, options, parts["all"])
-    cohorts = {part.label: fits.pooled(data, options, part) for part in fits.cohorts(data, options)}
+    groups = [parts["all"], *fits.cohorts(data, options)]
+    pooled, *later = parallel.each("Pooled models", partial(fits.pooled, data, options), groups)
+    cohorts = {part.label: found for part, found in zip(groups[1:], later, strict=True)}
     tests = rejections.all_tests(cells, data, options)
     category, region = estimates.example(cells, data, options)
 
@@ -64,4 +68,15 @@ def compute(data: sample.Sample, options: Options) -> Findings:
     return Findings(models, tables, drawings, [*data.notes, *comparison.reading(tests)])
 
 
-STUDY = Study(Options, TABLES, sample.read, compute)
+STUDY = Study(
+    Options,
+    TABLES,
+    sample.read,
+    compute,
+    question=(
+        "Do inventors cite their own country's patents sooner than foreigners do? Comparing the first two "
+        "citations of each patent separates that from the patent's quality, and shows whether it has faded."
+    ),
+    needs={"patents with grant dates": "from patent where grant_date is not null", "citations": "from citation"},
+    beside_paper=("comparison",),
+)

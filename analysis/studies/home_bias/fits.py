@@ -2,10 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
+from itertools import product
 
 import numpy as np
 from numpy.typing import NDArray
 
+from analysis import parallel
 from analysis.estimators.cox import fit_cox
 from analysis.estimators.paired_durations import Censoring, Pairs, censoring_weights, fit_pairs
 from analysis.estimators.result import Array
@@ -67,16 +70,22 @@ def parts(sample: Sample, options: Options) -> dict[str, Part]:
 
 
 def cells(sample: Sample, options: Options) -> Cells:
-    fits = {}
-    for c, category in enumerate(sample.categories):
-        for r, region in enumerate(sample.regions):
-            patents = np.flatnonzero((sample.category == c) & (sample.region == r))
-            terms = [f"citing_{other}" for other in sample.regions if other != region] + sample.controls
-            for name, part in parts(sample, options).items():
-                chosen = patents[part.holds(sample.year[patents])]
-                for estimator, fit in _three_ways(sample, chosen, terms, part.rank, options):
-                    fits[name, category, region, estimator] = fit
-    return fits
+    places = list(product(sample.categories, sample.regions))
+    found = parallel.each("Cells of categories and regions", partial(_cell, sample, options), places)
+    return {key: fit for fits in found for key, fit in fits.items()}
+
+
+def _cell(sample: Sample, options: Options, place: tuple[str, str]) -> Cells:
+    category, region = place
+    is_inside = (sample.category == sample.categories.index(category)) & (sample.region == sample.regions.index(region))
+    patents, terms = np.flatnonzero(is_inside), [f"citing_{other}" for other in sample.regions if other != region]
+    return {
+        (name, category, region, estimator): fit
+        for name, part in parts(sample, options).items()
+        for estimator, fit in _three_ways(
+            sample, patents[part.holds(sample.year[patents])], terms + sample.controls, part.rank, options
+        )
+    }
 
 
 def pooled(sample: Sample, options: Options, part: Part) -> dict[str, Fit]:

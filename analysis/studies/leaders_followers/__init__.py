@@ -88,4 +88,21 @@ def compute(data: sample.Sample, options: Options) -> Findings:
     return Findings(models, made, drawings, notes, {"stored_intensity": fits.intensities[counts.STORED]})
 
 
-STUDY = Study(Options, TABLES, sample.read, compute)
+STUDY = Study(
+    Options,
+    TABLES,
+    sample.read,
+    compute,
+    question=(
+        "How does an industry leader's innovation move its followers' stock returns and patenting? Each firm's "
+        "patenting is split into a part that R&D explains and a latent one."
+    ),
+    needs={
+        "firms' patent counts": (
+            "select 1 from firm_year where patents is not null union all select 1 from firm_patent_class union all "
+            "select 1 from firm_patent"
+        ),
+        "firms' industries": "from firm_industry",
+    },
+    beside_paper=("table_2",),
+)

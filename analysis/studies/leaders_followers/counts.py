@@ -1,12 +1,12 @@
 """The count model for each firm and for each industry. A firm that cannot be fitted is named, and the rest go on."""
 
-import os
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
+from analysis import parallel
 from analysis.estimators.latent_poisson import Counts, Intensities, Sampling, fit_counts
 from analysis.estimators.result import EstimationError
 from analysis.studies.leaders_followers.options import Options
@@ -42,20 +42,18 @@ def design(sample: Sample) -> pd.DataFrame:
     return rows.assign(initial=rows.groupby("firm_id").patents.transform("first"))
 
 
-def _fit(rows: pd.DataFrame, sample: Sample, options: Options) -> tuple[Model, pd.DataFrame | None]:
+def _fit(wanted: list[str], options: Options, rows: pd.DataFrame) -> tuple[Model, pd.DataFrame | None]:
     """A term that is zero throughout, such as the initial count of a firm that began with none, is left out."""
     if rows.empty:
         return "No year has positive R&D and the other regressors.", None
-    terms = [term for term in sample.terms if term != "lag" and rows[term].any()]
+    terms = [term for term in wanted if term != "lag" and rows[term].any()]
     (firm, firms), period = pd.factorize(rows.firm_id), (rows.year - rows.year.min()).to_numpy()
     counts = np.full((len(firms), period.max() + 1), np.nan)
     x = np.full((*counts.shape, len(terms)), np.nan)
     counts[firm, period], x[firm, period] = rows.patents, rows[terms].to_numpy(float)
     sampling = Sampling(options.draws, options.iterations, options.seed)
     try:
-        found: Intensities = fit_counts(
-            Counts(list(firms), counts, x, terms), options.start, "lag" in sample.terms, sampling
-        )
+        found: Intensities = fit_counts(Counts(list(firms), counts, x, terms), options.start, "lag" in wanted, sampling)
     except EstimationError as error:
         return str(error), None
     parts = {"log_observable": found.observable[firm, period], "log_latent": found.latent[firm, period]}
@@ -71,8 +69,8 @@ def estimate(sample: Sample, options: Options) -> Fits:
     usable = rows[(rows.patents > 0).groupby(rows.firm_id).transform("sum") >= 2]
     usable = usable[usable.groupby("firm_id").year.transform("size") >= 4]
     jobs |= {("joint", name): usable[usable.industry == name] for name in sample.industries if options.joint}
-    with ThreadPoolExecutor(os.cpu_count()) as pool:
-        found = dict(zip(jobs, pool.map(lambda job: _fit(job, sample, options), jobs.values()), strict=True))
+    fits = parallel.each("Count models", partial(_fit, sample.terms, options), jobs.values(), threads=True)
+    found = dict(zip(jobs, fits, strict=True))
     parts = [components.assign(fit=kind) for (kind, _), (_, components) in found.items() if components is not None]
     intensities = pd.concat(parts, ignore_index=True) if parts else pd.DataFrame(columns=[*STORED, "industry"])
     firms, joint = (

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from analysis import parallel
 from analysis.estimators.pvar import pvar
 from analysis.estimators.result import Result
 from analysis.studies.leaders_followers.options import VARIABLES, Options
@@ -75,25 +76,23 @@ def _fit(data: pd.DataFrame, leaders: pd.DataFrame, effects: str, sample: Sample
 
 
 def estimate(sample: Sample, intensities: pd.DataFrame, options: Options) -> list[Fitted]:
-    data, found = variables(sample, intensities, options), []
+    data, jobs = variables(sample, intensities, options), []
     labels = sample.leaders.definition.astype(str) + sample.leaders.form
     for industry in sample.industries:
         groups: dict[tuple[tuple[int, str], ...], list[str]] = {}
         for definition in dict.fromkeys(options.definitions):
             own = sample.leaders[(sample.leaders.industry == industry) & (labels == definition)]
             groups.setdefault(tuple(zip(own.year, own.firm_id, strict=True)), []).append(definition)
-        for effects in dict.fromkeys(options.effects):
-            for members, definitions in groups.items():
-                leaders = pd.DataFrame(members, columns=["year", "firm_id"])
-                found.append(
-                    Fitted(
-                        industry,
-                        effects,
-                        definitions,
-                        _fit(data[data.industry == industry], leaders, effects, sample, options),
-                    )
-                )
-    return found
+        jobs += [(industry, effects, *group) for effects in dict.fromkeys(options.effects) for group in groups.items()]
+
+    def fit(job: tuple[str, str, tuple[tuple[int, str], ...], list[str]]) -> Fitted:
+        industry, effects, members, definitions = job
+        leaders = pd.DataFrame(members, columns=["year", "firm_id"])
+        return Fitted(
+            industry, effects, definitions, _fit(data[data.industry == industry], leaders, effects, sample, options)
+        )
+
+    return parallel.each("Panel VARs", fit, jobs)
 
 
 def responses(model: Result, options: Options) -> pd.DataFrame:

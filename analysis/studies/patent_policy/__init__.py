@@ -1,13 +1,12 @@
 """Hémous, Lepot, Sampson and Schärer (2023): how strong should patents be, and who should offer them?"""
 
 from analysis.equilibrium.policy import Outcome, PolicyModel
-from analysis.estimators.result import EstimationError
 from analysis.studies.patent_policy import calibrations, figures, inputs, scenarios, tables
 from analysis.studies.patent_policy.calibrations import Series
 from analysis.studies.patent_policy.inputs import Data
 from analysis.studies.patent_policy.options import CalibrationOptions, CommonOptions, Options
 from analysis.studies.patent_policy.printed import PRINTED
-from analysis.studies.study import Findings, Model, Study
+from analysis.studies.study import Findings, Study
 from warehouse.errors import counted, listing
 from warehouse.sql import Connection
 
@@ -42,12 +41,9 @@ def compute(data: Data, options: Options) -> Findings:
     # Without a name, an earlier run's estimate is not taken up, as its data or options may have been others.
     series = Series(data, options, name, options.recalibrate or not (options.calibration or has_published))
     base = series.get(options.year)
-    economy, failures = base.state.economy, dict[str, Model]()
-    for year in [options.earlier_year, *options.years]:
-        try:
-            series.get(year, options.year if year == options.earlier_year or year < _FIRST_FULL_YEAR else None)
-        except EstimationError as error:
-            failures[f"calibration/{year}"] = str(error)
+    holds = {year: options.year if year < _FIRST_FULL_YEAR else None for year in options.years}
+    failed = series.get_all(holds | {options.earlier_year: options.year})
+    economy, failures = base.state.economy, {f"calibration/{year}": reason for year, reason in failed.items()}
     earlier: dict[str, float] | str = str(failures.get(f"calibration/{options.earlier_year}"))
     if before := series.found.get(options.earlier_year):
         earlier = dict(zip(before.state.economy.regions, before.state.economy.delta, strict=True))
@@ -93,4 +89,23 @@ def calibrate(data: Data, options: CalibrationOptions) -> Findings:
     return Findings(series.models, made, [figures.patent_shares(found)], _reading(series, options), series.stored)
 
 
-STUDY = Study(Options, inputs.TABLES, read, compute)
+STUDY = Study(
+    Options,
+    inputs.TABLES,
+    read,
+    compute,
+    question=(
+        "How strong should each region's patents be, when stronger ones raise growth everywhere and prices at "
+        "home? A calibrated world economy compares going it alone, cooperation and TRIPS."
+    ),
+    needs={
+        "trade between regions": "select 1 from supplied_region_trade union all select 1 from world_io_flow",
+        "patent flows": "select 1 from supplied_region_patent union all select 1 from patent_filing",
+        "GDP and labour": (
+            "select 1 from supplied_region_year union all select 1 from country_indicator where indicator = "
+            "'SP.POP.1564.TO'"
+        ),
+    },
+    beside_paper=("table_3", "table_4", "table_5"),
+    only_with=inputs.ONLY_WITH,
+)

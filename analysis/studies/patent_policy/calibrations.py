@@ -1,15 +1,17 @@
 """Calibrations by name: read from their rows, or estimated and turned into rows."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from analysis import parallel
 from analysis.equilibrium import calibration
 from analysis.equilibrium.calibration import COMMON, Calibration, Rules
 from analysis.equilibrium.economy import FIXED, Economy
-from analysis.estimators.result import Result, labelled
+from analysis.estimators.result import EstimationError, Result, labelled
 from analysis.studies.patent_policy import inputs
 from analysis.studies.patent_policy.inputs import Data
 from analysis.studies.patent_policy.options import CommonOptions
@@ -128,6 +130,23 @@ class Series:
             self.found[year] = calibration.calibrate(world, starts, rules)
             self.estimated.append(year)
         return self.found[year]
+
+    def get_all(self, holds: Mapping[int, int | None]) -> dict[int, str]:
+        """Get each year with its year to hold, if any, as independent jobs. Returns why any of them failed."""
+
+        def alone(year: int) -> "Series | str":
+            own = replace(self, found=dict(self.found), estimated=[], notes=[])
+            try:
+                own.get(year, holds[year])
+            except EstimationError as error:
+                return str(error)
+            return own
+
+        done = dict(zip(holds, parallel.each("Calibrating further years", alone, holds), strict=True))
+        for own in (own for own in done.values() if isinstance(own, Series)):
+            self.found, self.estimated = self.found | own.found, self.estimated + own.estimated
+            self.notes = list(dict.fromkeys(self.notes + own.notes))
+        return {year: reason for year, reason in done.items() if isinstance(reason, str)}
 
     @property
     def stored(self) -> dict[str, pd.DataFrame]:

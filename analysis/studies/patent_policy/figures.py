@@ -8,7 +8,7 @@ import pandas as pd
 
 from analysis.equilibrium.calibration import Calibration
 from analysis.equilibrium.policy import WORLD, Outcome
-from analysis.rendering.figure import COLOURS, Figure
+from analysis.rendering.figure import COLOURS, Figure, shades
 from analysis.studies.patent_policy.scenarios import Scenarios
 
 _FACTOR = alt.X(
@@ -23,9 +23,11 @@ _YEAR = alt.X("year:Q", title=None, axis={"format": "d", "tickMinStep": 1}, scal
 
 def colours(field: str, regions: Sequence[str], extra: Sequence[str] = ()) -> alt.Color:
     """A region has one colour in every figure. `extra` series, such as the world, are grey."""
-    palette = [*COLOURS[:6], "#8C564B", "#9467BD", "#BCBD22", "#17BECF", "#E377C2", "#7F7F7F", "#AEC7E8"]
-    shades = [palette[n % len(palette)] for n in range(len(regions))] + ["#555555", "#AAAAAA"][: len(extra)]
-    return alt.Color(f"{field}:N", title=None, scale={"domain": [*regions, *extra], "range": shades})
+    return alt.Color(
+        f"{field}:N",
+        title=None,
+        scale={"domain": [*regions, *extra], "range": [*shades(len(regions)), "#555555", "#AAAAAA"]},
+    )
 
 
 def _lines(frame: pd.DataFrame, x: alt.X, y: alt.Y, colour: alt.Color) -> Any:

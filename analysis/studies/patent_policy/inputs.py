@@ -13,11 +13,12 @@ from warehouse import settings
 from warehouse.errors import SpillhouseError, counted, listing, unknown
 from warehouse.sql import Connection
 
+ONLY_WITH = {"patent_filing": ("patent", "patent_assignee", "patent_inventor", "patent_class")}
 TABLES = (
     *("supplied_region_trade", "supplied_region_patent", "supplied_region_year", "supplied_sector_year"),
     *("supplied_parameter", "policy_target", "policy_setting", "country_region", "patenting_industry"),
     *("world_io_flow", "world_io_industry", "country_indicator", "deflator", "office_filing", "class_industry"),
-    *("patent_filing", "patent_fee", "patent", "patent_assignee", "patent_inventor", "patent_class"),
+    *("patent_filing", "patent_fee", *ONLY_WITH["patent_filing"]),
 )
 _LOAD = (
     "Run `spillhouse fetch trips` and `spillhouse load trips DIR`, or load icio, wdi and patstat; and check --dataset."

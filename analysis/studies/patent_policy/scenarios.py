@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from analysis import parallel
 from analysis.equilibrium.economy import NoEquilibrium
 from analysis.equilibrium.policy import Outcome, PolicyModel
 from analysis.estimators.result import Result, labelled
@@ -40,7 +41,7 @@ def solve(model: PolicyModel, earlier: Mapping[str, float] | str, developed: lis
     if options.trade_costs:
         costly = {"policy": model.counterfactual, "nash": games["nash"], "cooperation": games["cooperation_equal"]}
         jobs |= {f"trade_costs_{name}": partial(job, trade_costs=options.trade_costs) for name, job in costly.items()}
-    found = {name: _tried(job) for name, job in jobs.items()}
+    found = dict(zip(jobs, parallel.each("Policy games", _tried, jobs.values()), strict=True))
     for name, kept in (("pre_trips_developing", developed), ("pre_trips_all", [])):
         found[name] = (
             earlier
@@ -55,10 +56,8 @@ def curves(model: PolicyModel) -> pd.DataFrame:
     policies = {(name, x): {name: x * delta} for name, delta in model.delta.items() for x in FACTORS}
     policies |= {("all", x): {name: x * delta for name, delta in model.delta.items()} for x in FACTORS}
     policies |= {("uniform", x): {"all": x} for x in _COMMON_DELTAS}
-    found = {
-        key: _tried(partial(model.counterfactual, policy, transition=key[0] != "all"))
-        for key, policy in policies.items()
-    }
+    jobs = [partial(model.counterfactual, policy, transition=key[0] != "all") for key, policy in policies.items()]
+    found = dict(zip(policies, parallel.each("Policy curves", _tried, jobs), strict=True))
     parts = {
         key: outcome.welfare.assign(growth=outcome.growth)
         for key, outcome in found.items()

@@ -22,4 +22,21 @@ def compute(data: sample.Sample, options: Options) -> Findings:
     return Findings({**fits, **tests}, tables, figures.all_figures(data.panel, fits, options), notes)
 
 
-STUDY = Study(Options, ("country_year", "trade_flow", "rd_setting"), sample.read, compute)
+STUDY = Study(
+    Options,
+    ("country_year", "trade_flow", "rd_setting"),
+    sample.read,
+    compute,
+    question=(
+        "Does a country's productivity rise with its trade partners' R&D, as well as with its own? The answer "
+        "depends on how the panel's trends and its countries' differences are treated."
+    ),
+    needs={
+        "productivity": "from country_year where tfp is not null",
+        "R&D": "from country_year where coalesce(domestic_rd_stock, rd_spending_usd_m, rd_to_gdp) is not null",
+        "trade or foreign R&D stocks": (
+            "select 1 from trade_flow union all select 1 from country_year where foreign_rd_stock is not null"
+        ),
+    },
+    beside_paper=("paper_comparison",),
+)

@@ -1,8 +1,11 @@
 """The tables of unit roots, cointegration and stability."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
+from analysis import parallel
 from analysis.estimators.result import Result
 from analysis.rendering.table import MISSING, Table, number, p_value, records_of
 from analysis.studies.rd_spillovers.models import TITLES, UNIT_ROOT_CASES, estimators, remarks
@@ -30,6 +33,7 @@ COINTEGRATION = {
     "engle_granger": {"fisher_chi2": "Fisher χ² of the countries' tests"},
 }
 ROUNDING, DRAWS = 0.0005, 100
+_LOGS = ["ln_tfp", "ln_sd", "ln_sf", "ln_sf_lp"]
 
 
 def _test(model: Model, statistic: str) -> dict[str, float | None]:
@@ -133,21 +137,22 @@ def by_country(tests: dict[str, Model], options: Options) -> Table:
     )
 
 
+def _refit(panel: pd.DataFrame, options: Options, keys: list[str], noise: np.ndarray) -> dict[str, pd.Series]:
+    noisy, methods = panel.copy(), estimators(options)
+    noisy[_LOGS] += noise
+    noisy["m_ln_sf"] = noisy.m_lag * noisy.ln_sf
+    return {key: fit.coefficients[options.x] for key in keys if isinstance(fit := attempt(methods[key], noisy), Result)}
+
+
 def stability(panel: pd.DataFrame, fits: dict[str, Model], options: Options) -> Table:
     """How far the estimates move when the data move by no more than rounding to three decimals does."""
-    rng, methods = np.random.default_rng(options.seed), estimators(options)
+    rng = np.random.default_rng(options.seed)
     fitted = {
         key: fit for key in ("within", "dols_corrected", "swamy", "rc_dols") if isinstance(fit := fits[key], Result)
     }
-    draws: dict[str, list[pd.Series]] = {key: [] for key in fitted}
-    logs = ["ln_tfp", "ln_sd", "ln_sf", "ln_sf_lp"]
-    for _ in range(DRAWS):
-        noisy = panel.copy()
-        noisy[logs] += rng.uniform(-ROUNDING, ROUNDING, (len(panel), len(logs)))
-        noisy["m_ln_sf"] = noisy.m_lag * noisy.ln_sf
-        for key in fitted:
-            if isinstance(refit := attempt(methods[key], noisy), Result):
-                draws[key].append(refit.coefficients[options.x])
+    noises = (rng.uniform(-ROUNDING, ROUNDING, (len(panel), len(_LOGS))) for _ in range(DRAWS))
+    refits = parallel.each("Refits under noise", partial(_refit, panel, options, list(fitted)), noises)
+    draws = {key: [found[key] for found in refits if key in found] for key in fitted}
     records = [
         {"model": key, "term": term, "estimate": float(fit.coefficients[term]), "low": float(low), "high": float(high)}
         for key, fit in fitted.items()

@@ -1,0 +1,28 @@
+"""How a file would be read, and its first rows as text."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from etl import reading
+from etl.options import Options
+from etl.reading.files import File
+from warehouse.connection import scratch
+
+
+@dataclass(frozen=True)
+class Preview:
+    about: str
+    header: list[str]
+    rows: pd.DataFrame
+
+
+def preview(file: File, options: Options, rows: int = 20) -> Preview:
+    layout = reading.layout(file, [], options)
+    with scratch() as con:
+        layout.stage(con, "_preview", f"select * from raw limit {rows}", range(len(layout.header)))
+        frame = con.sql("select * from _preview").df()
+    frame.columns = [
+        name if name and layout.header.count(name) == 1 else f"{name} ({n})" for n, name in enumerate(layout.header, 1)
+    ]
+    return Preview(layout.about, [name for name in layout.header if name], frame)

@@ -1,0 +1,185 @@
+"""The patent-policy model under sliders."""
+
+import warnings
+from collections.abc import Callable
+from functools import partial
+from math import isfinite
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from analysis.equilibrium.economy import COMPLETE, NONE
+from analysis.equilibrium.policy import WORLD, Outcome, PolicyModel
+from analysis.rendering.figure import shades
+from analysis.studies.patent_policy.tables import outcome_table
+from spillhouse._policy import policy_model
+from spillhouse.pages import state
+from spillhouse.pages.common import chart, downloads, guarded, plain, show_table
+from warehouse.connection import Location
+from warehouse.errors import SpillhouseError
+
+# The sliders' stops, as a patent's expected life in years.
+_TERMS = (0.25, 0.5, 1, 1.5, 2, 3, 4, 5, 6, 7, 8, 9, 10, 12, 14, 16, 18, 20, 25, 30, 40, 50, 70)
+_CALIBRATIONS = """
+    select calibration, region_set, year from policy_parameter group by calibration, region_set, year
+    order by region_set <> 'standard', abs(year - 2005), calibration <> 'published', max(run_id) desc
+"""
+
+
+def show(where: Location) -> None:
+    listed = state.query(where, _CALIBRATIONS)
+    if listed.empty:
+        st.info(
+            "This dataset has no calibration. Load the published one (`spillhouse fetch trips`), or run the "
+            "Patent policy study."
+        )
+        return
+    known = {
+        f"{name}, {year}" + f", {regions}" * (regions != "standard"): (name, regions, int(year))
+        for name, regions, year in listed.to_numpy()
+    }
+    with st.sidebar:
+        name, regions, year = known[
+            state.choice("Calibration", "calibration", list(known), on_change=partial(state.forget, "delta."))
+        ]
+
+    def model_of(own_year: int) -> tuple[PolicyModel, list[str]]:
+        with warnings.catch_warnings(record=True) as caught, st.spinner("Solving the model"):
+            return policy_model(state.warehouse(where), name, year=own_year, region_set=regions), [
+                str(w.message) for w in caught if "out of date" in str(w.message)
+            ]
+
+    model, stale = state.remembered(where, partial(model_of, year), "model", name, regions, year)
+    for message in stale:
+        st.error(plain(message))
+    presets: dict[str, Callable[[], dict[str, float]]] = {
+        "Calibrated": lambda: model.delta,
+        "Nash": lambda: _deltas(model.nash(transition=False)),
+        "Cooperation": lambda: _deltas(model.cooperate(transition=False)),
+        "Harmonisation": lambda: dict.fromkeys(model.delta, next(iter(model.delta.values()))),
+    }
+    if earlier := [own[2] for own in known.values() if own[:2] == (name, regions) and own[2] < min(year, 1995)]:
+        rich = state.query(where, "select rd_regions from policy_setting").iat[0, 0].replace(" ", "").split(",")
+        presets["Pre-TRIPS"] = lambda: (
+            model.delta | {r: d for r, d in model_of(max(earlier))[0].delta.items() if r not in rich}
+        )
+    command = (
+        f"spillhouse policy counterfactual --dataset {where.dataset} --calibration {name} --year {year}"
+        + f" --region-set {regions}" * (regions != "standard")
+    )
+    _lab(model, presets, state.datasets(Location(where.path))[where.dataset], command)
+
+
+def _deltas(outcome: Outcome) -> dict[str, float]:
+    return outcome.welfare.delta.dropna().to_dict()
+
+
+def _term(delta: float) -> str:
+    return {COMPLETE: "Complete", NONE: "None"}.get(delta) or f"{1 / delta:.3g} years"
+
+
+def _asked(region: str, usual: float) -> float:
+    try:
+        value = float(st.query_params.get(f"delta.{region}", usual))
+    except ValueError:
+        value = 0
+    if not (isfinite(value) and value > 0):
+        raise SpillhouseError(f"In the address, delta.{region} must be a positive number.")
+    return value
+
+
+def _slider(region: str, usual: float) -> float:
+    """Its stops are fixed ones, the calibrated value, and whatever a preset or the address has set."""
+    exact = st.session_state.setdefault(f"delta.exact.{region}", _asked(region, usual))
+    stops = {_term(d): d for d in (NONE, COMPLETE, *(1 / years for years in _TERMS), usual, exact)}
+    options = sorted(stops, key=lambda stop: -stops[stop])
+    chosen = stops[
+        st.select_slider(
+            plain(region), options, _term(exact), key=f"delta.{region}.{exact}.{st.session_state.get('presses')}"
+        )
+    ]
+    state.share(f"delta.{region}", f"{chosen:.10g}" if chosen != usual else None)
+    return chosen
+
+
+@st.fragment
+@guarded
+def _lab(
+    model: PolicyModel, presets: dict[str, Callable[[], dict[str, float]]], is_simulated: bool, command: str
+) -> None:
+    with st.container(horizontal=True):
+        for name in [name for name in presets if st.button(name)]:
+            st.session_state["presses"] = st.session_state.get("presses", 0) + 1
+            st.session_state.update({f"delta.exact.{region}": value for region, value in presets[name]().items()})
+    left, right = st.columns([1, 3], gap="large")
+    with left:
+        st.caption("A patent's expected life")
+        delta: dict[str, Any] = {region: _slider(region, usual) for region, usual in model.delta.items()}
+    with right:
+        headline, quick = st.columns(3), model.counterfactual(delta, transition=False)
+        change = 100 * (quick.growth - quick.baseline_growth)
+        headline[0].metric(
+            "Growth a year", f"{quick.growth:.3%}", f"{change:+.3f} points" if abs(change) > 5e-4 else None
+        )
+        headline[1].metric(
+            "World welfare, steady state",
+            _signed(quick.welfare.ev_steady_pct[WORLD["equal"]]),
+            help="With equal weights on all people.",
+        )
+        outcome = model.counterfactual(delta)
+        headline[2].metric("With the transition", _signed(outcome.welfare.ev_total_pct[WORLD["equal"]]))
+        if delta == model.delta:
+            st.info("This is the calibrated world. Move a slider or choose a preset, and see what each region gains.")
+            return
+        _charts(outcome, list(delta), is_simulated)
+        table = outcome_table("Welfare under this policy", outcome)
+        show_table(table := table.as_simulated() if is_simulated else table)
+        downloads("policy", table.render, (".csv", ".tex", ".docx"))
+        changed = ",".join(f"{region}={value:.10g}" for region, value in delta.items() if value != model.delta[region])
+        st.code(f'{command} --delta "{changed}"', language="bash", wrap_lines=True)
+
+
+def _signed(value: float) -> str:
+    return f"{value:+.2f}%" if abs(value) >= 0.005 else "0.00%"
+
+
+def _charts(outcome: Outcome, regions: list[str], is_simulated: bool) -> None:
+    measures = {"ev_steady_pct": "Steady state", "ev_total_pct": "With the transition"}
+    bars = (
+        outcome.welfare.loc[regions, list(measures)]
+        .rename(columns=measures)
+        .rename_axis("region")
+        .reset_index()
+        .melt("region")
+    )
+    path = pd.DataFrame(outcome.path).query("year <= 60")
+    bars.attrs = path.attrs = {"is_simulated": is_simulated}
+    number = {"type": "quantitative", "title": None}
+    left, right = st.columns(2)
+    with left:
+        encoding = {
+            "y": {"field": "region", "type": "nominal", "title": None, "sort": regions},
+            "yOffset": {"field": "variable"},
+            "x": number | {"field": "value"},
+            "color": {
+                "field": "variable",
+                "title": None,
+                "legend": {"orient": "bottom"},
+                "scale": {"range": ["#9ECAE1", "#0072B2"]},
+            },
+        }
+        chart(bars, "bar", encoding, "Welfare change (%)", max(360, 26 * len(regions)))
+    with right:
+        colour = {
+            "field": "region",
+            "title": None,
+            "scale": {"domain": regions, "range": shades(len(regions))},
+            "legend": {"orient": "bottom", "columns": 4},
+        }
+        encoding = {
+            "x": number | {"field": "year", "title": "Years after the change"},
+            "y": number | {"field": "consumption_pct"},
+            "color": colour,
+        }
+        chart(path, "line", encoding, "Consumption change (%)", 360)

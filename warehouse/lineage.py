@@ -1,0 +1,37 @@
+"""What a view is built on, and which files filled those tables."""
+
+import re
+from functools import cache
+from typing import Any
+
+from warehouse import dictionary, schema
+from warehouse.sql import Connection, records
+
+
+@cache
+def reads(name: str) -> tuple[str, ...]:
+    """The tables and views that this one names, less its own steps of the same name."""
+    if dictionary.relation(name).role != "view":
+        return ()
+    sql, prefix = re.sub(r"--.*", "", schema.view_sql(name)), "meta." * name.startswith("meta.")
+    named = dict.fromkeys(re.findall(r"\b(?:from|join)\s+(\w+)", sql))
+    steps = set(re.findall(r"(?m)^(?:with )?(\w+) as \(", sql))
+    return tuple(prefix + own for own in named if prefix + own in dictionary.relations() and own not in steps)
+
+
+@cache
+def tables_under(name: str) -> tuple[str, ...]:
+    if dictionary.relation(name).role != "view":
+        return (name,)
+    return tuple(dict.fromkeys(table for own in reads(name) for table in tables_under(own)))
+
+
+def files_under(con: Connection, dataset: str, name: str) -> list[dict[str, Any]]:
+    """The files of the current loads that wrote to a table under `name`."""
+    query = """
+        select load_id, source, file, sha256, load_file.rows_kept from meta.load join meta.load_file using (load_id)
+        where is_current and dataset = ?
+            and load_id in (select load_id from meta.load_table where list_contains(?, table_name))
+        order by load_id, file
+    """
+    return records(con, query, dataset, list(tables_under(name)))
