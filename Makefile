@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo app test lint docs bench
+.PHONY: demo app test lint docs bench bench-large
 
 demo: .venv/.run
 	$(BIN)/spillhouse demo
@@ -10,7 +10,7 @@ app: .venv/.run
 	$(BIN)/spillhouse app
 
 test: .venv/.dev
-	$(BIN)/pytest -n 2
+	$(BIN)/pytest -n 2 $(if $(ENGINES),-m "")
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
@@ -19,11 +19,17 @@ lint: .venv/.dev
 	$(BIN)/lint-imports
 
 bench: .venv/.dev
+	benchmarks/install_peers $(BIN)/python
 	$(BIN)/python -m benchmarks.citations
 	$(BIN)/python -m benchmarks.fdi
 	$(BIN)/python -m benchmarks.app
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.estimators
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.latent_poisson
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.policy
+
+bench-large: .venv/.dev
+	$(BIN)/python -m benchmarks.growth
+	$(BIN)/python -m benchmarks.engines
 
 docs: .venv/.run
 	$(BIN)/spillhouse describe --markdown > docs/dictionary.md

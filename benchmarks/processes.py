@@ -1,16 +1,29 @@
 """Measures a job in a process of its own."""
 
-import os
 import subprocess
 import sys
+import tempfile
 import time
+
+# A child's peak memory starts at its parent's, so a small process stands between.
+_WATCHER = """
+import resource, subprocess, sys
+status = subprocess.call(sys.argv[2:])
+open(sys.argv[1], "w").write(str(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss))
+sys.exit(status)
+"""
 
 
 def measure(*arguments: object, is_quiet: bool = True) -> tuple[float, float]:
     """The seconds and peak gigabytes of a Python process."""
-    start, sink = time.perf_counter(), subprocess.DEVNULL if is_quiet else None
-    process = subprocess.Popen([sys.executable, *map(str, arguments)], stdout=sink, stderr=sink)
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise SystemExit(f"A job failed: {arguments}")
-    return time.perf_counter() - start, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9
+    return measure_command(sys.executable, *arguments, is_quiet=is_quiet)
+
+
+def measure_command(*command: object, is_quiet: bool = True) -> tuple[float, float]:
+    with tempfile.NamedTemporaryFile("r") as peak:
+        start = time.perf_counter()
+        watched = [sys.executable, "-S", "-c", _WATCHER, peak.name, *map(str, command)]
+        done = subprocess.run(watched, capture_output=is_quiet, text=True)
+        if done.returncode:
+            raise SystemExit(f"A job failed: {command}\n{done.stderr or ''}")
+        return time.perf_counter() - start, int(peak.read()) * (1 if sys.platform == "darwin" else 1024) / 1e9

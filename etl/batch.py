@@ -4,6 +4,7 @@ Nothing here touches the warehouse. Rows pass between the steps as names of temp
 columns `_file` and `_row` lead back to the source line.
 """
 
+import json
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import count
 
@@ -15,7 +16,7 @@ from etl.reading.layout import Layout, MissingColumns, Needed
 from etl.staging import Staged, stage
 from warehouse import dictionary
 from warehouse.errors import SpillhouseError, counted
-from warehouse.sql import Connection, literal, names, quoted, records, scalar
+from warehouse.sql import Connection, insert, literal, names, quoted, records, scalar
 
 Fields = Mapping[str, Field]
 
@@ -62,7 +63,7 @@ class Batch:
             self.report(f"Reading {layout.file.name}")
             staged = stage(self.con, f"_staged{len(self.staged)}", layout, fields, self.options)
             parts.append(f"select *, {len(self.staged)} as _file from ({staged.query})")
-            self.staged.append(staged)
+            self.add(staged)
             has_empty |= bool(staged.empty_rows)
             for note, occurrences in staged.notes.items():
                 self.note(note, occurrences)
@@ -70,6 +71,13 @@ class Batch:
         if has_empty:
             rows = self.set_aside(rows, "_is_empty", "the row is empty")
         return self.view(f"select * exclude (_is_empty) from {rows}")
+
+    def add(self, staged: Staged) -> None:
+        """Count a file as read, and set aside the notes below its table."""
+        notes = enumerate(staged.layout.footer, staged.rows - len(staged.layout.footer))
+        rows = [{"_row": row, "content": json.dumps({"text": text})} for row, text in notes]
+        insert(self.con, "_aside", rows, _file=len(self.staged), reason="a note below the table")
+        self.staged.append(staged)
 
     def note(self, text: str, occurrences: int | None = None) -> None:
         if occurrences != 0:

@@ -3,23 +3,40 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from string import ascii_lowercase
 from typing import Any
 
 from etl import countries, patent_countries, patent_numbers
-from etl.options import Options
+from etl.spelling import Spelling
 from warehouse import dictionary
 from warehouse.sql import literal
 
 # How statistical programs and providers write "no value". Text has them only where a source says so: NA is Namibia.
-MISSING_MARKS = ("NA", "N/A", "#N/A", "NAN", "NaN", "nan", "NULL", "\\N", ".", "..")
+MISSING_MARKS = ("NA", "N/A", "#N/A", "NAN", "NaN", "nan", "NULL", "\\N", ".", "..", "<NA>")
+# In numbers and dates these are no value either, in any case. Stata has .a to .z.
+_MORE_MARKS = (
+    "N.A.",
+    "N.A",
+    "#NA",
+    "NAT",
+    "NONE",
+    "MISSING",
+    "...",
+    "-",
+    "--",
+    "–",
+    "—",
+    "?",
+    *(f".{c}" for c in ascii_lowercase),
+)
 
 # How databases write an unknown date.
 _UNKNOWN_DATES = ("0000-00-00", "0001-01-01", "9999-12-31", "9999/12/31", "99991231")
 
+_EXPONENT = r"\d([.,]\d+)?E\+\d+"
+
 # What a provider's code for an aggregate or a territory looks like.
 ANY_CODE = "[A-Z0-9_]{2,12}"
-
-_DATE_FORMATS = ["%Y-%m-%d", "%Y-%m-%d %H:%M:%S", "%Y-%m-%dT%H:%M:%S", "%Y/%m/%d", "%Y%m%d"]
 
 
 @dataclass(frozen=True)
@@ -31,7 +48,8 @@ class Field:
     the load, unless it matches the pattern `lenient`: then it is null, and `<field>_code` keeps what was written.
     `at` is the column's place, for headers that repeat.
     A date with an `epoch` may be a count of days from it. A patent that `is_us` must have a US number.
-    A number that `takes_flags` reads true and false as 1 and 0.
+    A number that `takes_flags` reads true and false as 1 and 0; it and a fraction read 45% as 0.45.
+    A date that `takes_years` is text: a bare year, or else the date in ISO's form. `width` pads digits with zeros.
     """
 
     name: str | tuple[str, ...]
@@ -47,6 +65,8 @@ class Field:
     epoch: str | None = None
     is_us: bool = False
     takes_flags: bool = False
+    takes_years: bool = False
+    width: int = 0
     lenient: str | None = None
     resolve: Callable[[str], str | None] = countries.iso3
 
@@ -63,28 +83,23 @@ class Field:
 
     @property
     def sql_type(self) -> str:
-        return dictionary.SQL_TYPES[self.kind]
+        return "varchar" if self.takes_years else dictionary.SQL_TYPES[self.kind]
 
     @property
     def marks(self) -> tuple[str, ...]:
-        if self.sql_type == "varchar":
+        if dictionary.SQL_TYPES[self.kind] == "varchar":
             return self.missing
-        return self.missing + MISSING_MARKS + (_UNKNOWN_DATES if self.kind == "date" else ())
+        return self.missing + MISSING_MARKS + _MORE_MARKS + (_UNKNOWN_DATES if self.kind == "date" else ())
 
     def is_marked(self, text: str) -> str:
         # DuckDB turns a long IN list into a join, which it then does for every row.
         marks = ", ".join(literal(mark.upper()) for mark in self.marks)
         return f"list_contains([{marks}], upper(trim({text})))" if marks else "false"
 
-    def parsed(self, text: str, options: Options) -> str:
+    def parsed(self, text: str, spelling: Spelling) -> str:
         """SQL for the costly step of `value`, which is kept apart so that DuckDB does it once."""
         if self.kind == "date":
-            formats = [*filter(None, [options.date_format]), *self.date_formats, *_DATE_FORMATS]
-            date = f"try_strptime(trim({text}), [{', '.join(map(literal, formats))}])::date"
-            if not self.epoch:
-                return date
-            days = f"case when regexp_full_match({text}, '\\s*-?\\d{{1,5}}(\\.0*)?\\s*') then {text}::integer end"
-            return f"coalesce(date '{self.epoch}' + {days}, {date})"
+            return spelling.date(text, self.date_formats, self.epoch)
         if self.kind == "boolean":
             return f"try_cast(regexp_replace(trim({text}), '^([01])\\.0$', '\\1') as boolean)"
         if self.kind == "patent":
@@ -94,21 +109,26 @@ class Field:
         if self.kind == "sector":
             # NACE is written both as 24.20 and as 2420, and SIC 2834 may come back from pandas as 2834.0.
             text = f"regexp_replace(trim({text}), '^(\\d\\d)\\.(\\d\\d?)$|^(\\d{{3,}})\\.0$', '\\1\\2\\3')"
-        if self.sql_type == "varchar":
-            return f"nullif(nfc_normalize(trim({text})), '')"
-        # The detour through a double is what keeps 2.6 from being rounded to a whole 3.
-        if options.thousands:
-            mark = r"[ \x{a0}\x{202f}]" if options.thousands == " " else f"[{options.thousands}]"
-            grouped = rf"\s*[-+]?[1-9]\d{{0,2}}({mark}\d{{3}})+([{options.decimal}]\d*)?\s*"
-            text = f"""case when regexp_full_match({text}, {literal(grouped)})
-                then regexp_replace({text}, {literal(mark)}, '', 'g') else {text} end"""
-        if options.decimal == ",":
-            text = f"case when not contains({text}, '.') then replace({text}, ',', '.') end"
-        return f"try_cast({text} as double)"
+        if self.sql_type != "varchar":
+            return spelling.number(text, self.takes_flags or self.unit == "fraction")
+        # Spreadsheets and pandas turn the code 1004 into 1004.0, and ="007" is how people stop them.
+        text = f"""case
+            when contains({text}, '.0') or starts_with({text}, '="')
+                then regexp_replace(trim({text}), '^(\\d+)\\.0$|^="(.*)"$', '\\1\\2') else trim({text}) end"""
+        if self.width:
+            text = (
+                f"case when regexp_full_match({text}, '\\d{{1,{self.width}}}') then lpad({text}, {self.width}, '0') "
+                f"else {text} end"
+            )
+        return f"nullif(nfc_normalize({text}), '')"
 
     def value(self, text: str, parsed: str) -> str:
         """SQL for the typed value of the column `text`; null if it is missing or unacceptable."""
         tests = [f"{text} not in ({', '.join(map(literal, self.missing))})"] if self.missing else []
+        if self.kind == "text" and self.key:
+            tests.append(
+                f"case when contains({text}, 'E+') then not regexp_full_match({text}, '{_EXPONENT}') else true end"
+            )
         if self.kind == "date":
             tests.append(f"{parsed} between date '1000-01-01' and date '2999-12-31'")
         elif self.kind in ("number", "integer", "year"):
@@ -117,6 +137,8 @@ class Field:
             tests += [f"{parsed} between {-largest if low is None else low} and {largest if high is None else high}"]
             tests += [f"not contains({text}, '_')"] + ([] if self.kind == "number" else [f"{parsed} = trunc({parsed})"])
         value = f"case when {' and '.join(tests)} then {parsed}::{self.sql_type} end" if tests else parsed
+        if self.takes_years:
+            return f"coalesce(nullif(regexp_extract({text}, '^\\s*([12]\\d{{3}})(\\.0)?\\s*$', 1), ''), {value})"
         if self.takes_flags:
             return f"coalesce({value}, case lower(trim({text})) when 'true' then 1 when 'false' then 0 end)"
         return value
@@ -124,11 +146,13 @@ class Field:
     def _bounds(self) -> tuple[float | None, float | None]:
         return (1000, 2999) if self.kind == "year" else (self.min, self.max)
 
-    def complaint(self, text: str, options: Options) -> str:
+    def complaint(self, text: str, spelling: Spelling) -> str:
         """What is wrong with `text`, and what to do about it."""
         shown = repr(text if len(text) < 60 else text[:60] + "...")
         if not text.strip() or text.strip().upper() in map(str.upper, self.marks):
             return "there is no value, and every row needs one here. Fill it in or remove the row."
+        if self.kind == "text":
+            return f"{shown} is an identifier that a spreadsheet has rounded. Export it again with the column as text."
         if self.kind == "patent":
             return (
                 f"{shown} is not a {'US ' if self.is_us else ''}patent number. Write it in full, like 4241467 or "
@@ -138,21 +162,23 @@ class Field:
             return f"{shown} is neither a count of days from {self.epoch} nor a date like 1999-12-31. Correct it."
         if self.kind == "date":
             return (
-                f"{shown} is not a possible date in the form {options.date_format or 'YYYY-MM-DD'}. Correct it, or "
-                "state the form with --date-format (such as %d/%m/%Y)."
+                f"{shown} is not a possible date, or not spelled as the others are. Correct it, or state the form with "
+                "--date-format (day-first, month-first, excel, stata, or one like %d/%m/%y)."
             )
         if self.kind == "currency":
             return f"{shown} is not a currency. Write its three-letter ISO code, such as EUR."
         if self.kind == "boolean":
             return f"{shown} is neither true nor false. Write true, false, 1 or 0."
-        other = "," if options.decimal == "." else "."
+        if text.strip().endswith("%") and not (self.takes_flags or self.unit == "fraction"):
+            return f"{shown} has a percent sign, but this column holds no fractions. Remove the sign."
+        other = "," if spelling.decimal == "." else "."
         if re.fullmatch(r"\s*[-+]?[\d.,]*\d[\d.,]*\s*", text, re.ASCII) and other in text:
             return (
-                f"{shown} is not a plain number. If '{other}' is the decimal mark add --decimal '{other}'; if it "
-                f"separates thousands add --thousands '{other}'."
+                f"{shown} is not a plain number where the decimal mark is '{spelling.decimal}'. Correct it, or state "
+                "the marks with --decimal and --thousands."
             )
         if not re.fullmatch(r"\s*[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?\s*", text.replace(",", "."), re.ASCII | re.I):
-            return f"{shown} is not a number. Correct it, or leave the cell empty if the value is unknown."
+            return f"{shown} is not a number. Correct it; or if it marks an unknown value, name it with --missing."
         if self.kind == "year":
             return f"{shown} is not a year. Write it as four digits."
         number, (low, high) = float(text.replace(",", ".")), self._bounds()
@@ -161,8 +187,8 @@ class Field:
             return f"{shown} is above the largest possible value, {high:g}. {advice}"
         if low is not None and number < low:
             return (
-                f"{shown} is below the smallest possible value, {low:g}. Correct it, or leave the cell empty if it "
-                "marks an unknown value."
+                f"{shown} is below the smallest possible value, {low:g}. Correct it; or if it marks an unknown "
+                "value, name it with --missing."
             )
         return (
             f"{shown} is not a {'finite' if self.kind == 'number' else 'whole'} number. Correct it; nothing is "

@@ -3,7 +3,6 @@
 import hashlib
 import json
 import os
-import tempfile
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
@@ -12,18 +11,20 @@ from typing import Any
 
 import pyarrow as pa
 
-from etl import sources
+from etl import identifiers, sources
 from etl.batch import Batch
 from etl.options import Options
 from etl.progress import progress_bar
 from etl.reading import database
 from etl.reading.files import File, discover, sha256
+from etl.reading.layout import MissingColumns
+from etl.recognition import diagnosis
 from warehouse import dictionary, loads, merging, schema
-from warehouse.connection import Location, reading, scratch, transaction
+from warehouse.connection import Location, reading, scratch, temporary_folder, transaction
 from warehouse.errors import SpillhouseError, listing
 from warehouse.sql import Connection, insert, next_id, records, scalar, stamp
 
-_OWN_OPTIONS = {name: ["table"] for name in ("table", "map", "constant")}
+_OWN_OPTIONS = {name: ["table"] for name in ("table", "map", "constant", "pad")}
 _OWN_OPTIONS |= {"consolidation": ["orbis"], "currency": ["orbis"], "year": ["orbis", "icio", "wiod"]}
 
 
@@ -63,11 +64,11 @@ def load(where: Location, request: Request, *, obsolete: Sequence[int] = (), pro
                 f"The option {option} is for the source {' or '.join(owners)}, not {request.source}. Leave it out."
             )
     with (
-        tempfile.TemporaryDirectory(prefix="spillhouse-") as folder,
+        temporary_folder() as folder,
         scratch() as con,
         progress_bar(con, progress) as report,
     ):
-        files, others = _files(request, Path(folder))
+        files, others = _files(request, folder)
         if hasattr(source, "takes"):
             taken = [file for file in files if source.takes(file, request.options)]
             files, others = taken, others + [file for file in files if file not in taken]
@@ -75,7 +76,7 @@ def load(where: Location, request: Request, *, obsolete: Sequence[int] = (), pro
             seen = f" Seen instead: {listing(file.name for file in others)}." if others else ""
             raise SpillhouseError(
                 f"No file for {request.source} is in {request.identity}. It takes "
-                f"{sources.SOURCES[request.source].files}.{seen}"
+                f"{sources.SOURCES[request.source].files}.{seen}{diagnosis(others, request.source, request.options)}"
             )
         report("Hashing the files")
         digests = _digests(files)
@@ -87,8 +88,12 @@ def load(where: Location, request: Request, *, obsolete: Sequence[int] = (), pro
             return found
 
         batch = Batch(con, files, request.options, report)
-        source.load(batch)
-        if not sum(staged.rows - staged.empty_rows for staged in batch.staged):
+        try:
+            source.load(batch)
+        except MissingColumns as error:
+            hint = diagnosis(files, request.source, request.options)
+            raise SpillhouseError(f"{error}{'' if hint.strip() in str(error) else hint}") from None
+        if not sum(staged.rows - staged.empty_rows - len(staged.layout.footer) for staged in batch.staged):
             raise SpillhouseError(f"{listing(files)} has a header but no rows. Export or download it again.")
         if not any(scalar(con, f"select 1 from {rows} limit 1") for rows in batch.tables.values()):
             reasons = [row["reason"] for row in records(con, "select distinct reason from _aside order by 1")]
@@ -198,6 +203,10 @@ def _commit(
     """)
     for table, rows in batch.tables.items():
         batch.report(f"Writing {table}")
+        if request.source == "table":
+            identifiers.refuse_lost_zeros(
+                con, rows, [name for name in batch.columns(rows) if name not in request.options.pad]
+            )
         written, notes = merging.add(
             con,
             dataset,

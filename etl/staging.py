@@ -2,16 +2,19 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import duckdb
 import numpy as np
 
+from etl import countries
+from etl.detection import NUMBERS, detect
 from etl.fields import Field
 from etl.options import Options
-from etl.reading.layout import Layout
+from etl.reading.layout import Layout, create
+from etl.spelling import Spelling
 from warehouse.errors import SpillhouseError, counted, listing
-from warehouse.sql import Connection, insert, literal, quoted
+from warehouse.sql import Connection, insert, literal, quoted, scalar
 
 
 @dataclass
@@ -39,16 +42,32 @@ def stage(con: Connection, table: str, layout: Layout, fields: Mapping[str, Fiel
     positions = {name: at for name, at in found.items() if at is not None}
     staged = Staged(layout, positions)
     _check_date_format(con, options.date_format)
-    layout.stage(con, table, _checking_query(fields, positions, options), sorted(set(positions.values())))
-    totals = f"select count(*), count(_fault), count(*) filter (_is_empty), sum(_marked) from {table}"
-    staged.rows, faults, staged.empty_rows, marked = con.execute(totals).fetchall()[0]
+    fields = {name: replace(spec, missing=(*spec.missing, *options.missing)) for name, spec in fields.items()}
+    spelling, used = Spelling.of(options), sorted(set(positions.values()))
+    spelled = {f"c{at}": fields[name] for name, at in positions.items() if fields[name].kind in (*NUMBERS, "date")}
+    # Most files are plain, and are read in one pass. Any other is kept as text until its spelling is known.
+    is_plain = not (spelled and layout.may_group and not options.decimal_mark)
+    if is_plain:
+        layout.stage(con, table, _checking_query(fields, positions, spelling), used)
+        _leave_out_footer(con, table, staged)
+    if not is_plain or (spelled and scalar(con, f"select count(_fault) from {table}")):
+        layout.stage(con, "_text", f"select {', '.join(f'c{at}' for at in used)} from raw", used)
+        _leave_out_footer(con, "_text", staged)
+        names = {f"c{at}": name for name, at in positions.items()}
+        spelling, remarks = detect(con, "_text", layout, spelled, options, lambda row, at: staged.where(row, names[at]))
+        staged.notes |= {f"{layout.file.name}: {remark}": None for remark in remarks}
+        con.execute(f"drop table if exists {table}")
+        create(con, table, _checking_query(fields, positions, spelling), "select * from _text")
+        con.execute("drop table _text")
+    totals = f"select count(_fault), count(*) filter (_is_empty), sum(_marked) from {table}"
+    faults, staged.empty_rows, marked = con.execute(totals).fetchall()[0]
     if faults:
         first = f"select rowid, _fault from {table} where _fault is not null order by rowid limit 1"
         row, fault = con.execute(first).fetchall()[0]
         number, _, text = fault.partition(":")
         name = list(positions)[int(number)]
         more = f" Problems follow in {counted(faults - 1, 'more row')}." if faults > 1 else ""
-        raise SpillhouseError(f"{staged.where(row, name)}: {fields[name].complaint(text, options)}{more}")
+        raise SpillhouseError(f"{staged.where(row, name)}: {fields[name].complaint(text, spelling)}{more}")
     if marked:
         staged.notes["values marked as missing (NA, NULL, '.' and the like)"] = marked
     if layout.remark:
@@ -71,12 +90,18 @@ def stage(con: Connection, table: str, layout: Layout, fields: Mapping[str, Fiel
     return staged
 
 
-def _checking_query(fields: Mapping[str, Field], positions: Mapping[str, int], options: Options) -> str:
+def _leave_out_footer(con: Connection, table: str, staged: Staged) -> None:
+    staged.rows = scalar(con, f"select count(*) from {table}")
+    if staged.layout.footer:
+        con.execute(f"delete from {table} where rowid >= {staged.rows - len(staged.layout.footer)}")
+
+
+def _checking_query(fields: Mapping[str, Field], positions: Mapping[str, int], spelling: Spelling) -> str:
     """Only a row that has text without a value, or lacks a key, is looked at closely."""
     parsed, values, odd, faults, marks, present = [], [], [], [], [], []
     for i, (name, at) in enumerate(positions.items()):
         spec, text = fields[name], f"c{at}"
-        parsed.append(f"{spec.parsed(text, options)} as p{i}")
+        parsed.append(f"{spec.parsed(text, spelling)} as p{i}")
         values.append(f"{spec.value(text, f'p{i}')} as v{i}")
         present.append(f"when v{i} is not null then false")
         odd.append(f"when v{i} is null{'' if spec.key else f' and {text} is not null'} then true")
@@ -101,7 +126,7 @@ def _checking_query(fields: Mapping[str, Field], positions: Mapping[str, int], o
 
 def _check_date_format(con: Connection, date_format: str | None) -> None:
     try:
-        if date_format:
+        if date_format and "%" in date_format:
             con.execute(f"select try_strptime('', {literal(date_format)})")
     except duckdb.Error:
         raise SpillhouseError(f"'{date_format}' is not a date format. Write one like %d/%m/%Y.") from None
@@ -112,6 +137,9 @@ def _resolve_countries(con: Connection, table: str, codes: str, name: str, spec:
     seen = f"select {column}, min(rowid) from {table} where {column} is not null group by 1 order by 2"
     first_rows = dict(con.execute(seen).fetchall())
     resolved = {code: spec.resolve(code) for code in first_rows}
+    # Other systems number countries too, so numbers count only if all of them are ISO's.
+    numbers = {code: countries.by_number(code) for code in resolved if code.isdecimal() and not resolved[code]}
+    resolved |= numbers if all(numbers.values()) else {}
     two_letter = [code for code in resolved if re.fullmatch("[A-Za-z]{2}", code)]
     if two_letter == ["NA"] and len(resolved) > 1:
         raise SpillhouseError(

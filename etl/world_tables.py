@@ -9,6 +9,7 @@ from etl.batch import Batch
 from etl.fields import Field
 from etl.reading.files import File
 from etl.reading.layout import Layout
+from etl.spelling import Spelling
 from etl.staging import Staged
 from warehouse.errors import SpillhouseError, listing
 from warehouse.sql import insert, literal, records
@@ -120,16 +121,22 @@ def _cells(batch: Batch, layout: Layout) -> tuple[int, str]:
     """The file's number in the batch, and a row for each cell. Thousands of columns are checked as one."""
     number, width, con = len(batch.staged), len(layout.header), batch.con
     batch.report(f"Reading {layout.file.name}")
+    spelling = Spelling.of(batch.options)
+    if layout.may_group and not batch.options.decimal_mark:
+        raise SpillhouseError(
+            f"{layout.file} was saved under a locale. State its marks with --decimal and --thousands."
+        )
     texts = ", ".join(f"c{at}" for at in range(1, width))
     layout.stage(con, f"_staged{number}", f"select trim(c0) as label, [{texts}] as texts from raw", range(width))
     staged = Staged(layout, {str(at): at for at in range(width)})
     staged.rows = con.execute(f"select count(*) from _staged{number}").fetchall()[0][0]
-    batch.staged.append(staged)
+    batch.add(staged)
+    con.execute(f"delete from _staged{number} where rowid >= {staged.rows - len(layout.footer)}")
     cells = batch.table(f"""
         select _row, label, place, {_CELL.value("text", "parsed")} as value,
             case when value is null then text end as text
         from (
-            select *, {_CELL.parsed("text", batch.options)} as parsed
+            select *, {_CELL.parsed("text", spelling)} as parsed
             from (select rowid as _row, label, unnest(texts) as text, unnest(range(1,
                 {width})) as place from _staged{number})
         )
@@ -137,7 +144,7 @@ def _cells(batch: Batch, layout: Layout) -> tuple[int, str]:
     con.execute(f"drop table _staged{number}")
     for fault in records(con, f"select * from {cells} where trim(text) <> '' order by _row, place limit 1"):
         raise SpillhouseError(
-            f"{staged.where(fault['_row'], str(fault['place']))}: {_CELL.complaint(fault['text'], batch.options)}"
+            f"{staged.where(fault['_row'], str(fault['place']))}: {_CELL.complaint(fault['text'], spelling)}"
         )
     for fault in records(con, f"select * from {cells} where coalesce(label, '') = '' and value is not null limit 1"):
         raise SpillhouseError(f"{staged.where(fault['_row'])}: the row has numbers but no label. Fill it in.")

@@ -1,7 +1,7 @@
 """A dataset in a warehouse, from Python."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, Self
 
@@ -10,7 +10,7 @@ import pandas as pd
 from analysis.studies import study as studies
 from analysis.studies.run import Run
 from spillhouse import _queries
-from warehouse import dictionary, loads, runs, schema, settings
+from warehouse import datasets, dictionary, loads, runs, schema, settings
 from warehouse.connection import Location, reading, require_file, writing
 from warehouse.errors import SpillhouseError
 from warehouse.loads import Load
@@ -87,9 +87,11 @@ class Warehouse:
         sheet: str | None = None,
         from_table: str | None = None,
         encoding: str | None = None,
-        decimal: str = ".",
+        decimal: str | None = None,
         thousands: str | None = None,
         date_format: str | None = None,
+        missing: Sequence[str] = (),
+        pad: Mapping[str, int] | None = None,
         skip_unknown_countries: bool = False,
         overwrite: bool = False,
         consolidation: Literal["unconsolidated", "consolidated"] | None = None,
@@ -112,6 +114,8 @@ class Warehouse:
             date_format=date_format,
             skip_unknown_countries=skip_unknown_countries,
             overwrite=overwrite,
+            missing=[missing] if isinstance(missing, str) else [str(word) for word in missing],
+            pad=dict(pad or {}),
             constant={name: str(value) for name, value in (constant or {}).items()},
             thousands=thousands,
             consolidation=consolidation,
@@ -130,6 +134,38 @@ class Warehouse:
         require_file(self._where)
         with writing(Location(self.path)) as con:
             loads.withdraw(con, load_id)
+
+    def check(self) -> pd.DataFrame:
+        """Orphans, gaps, stakes above 100%, impossible dates and jumps. Each row has the `sql` that lists its cases."""
+        from etl import checks
+
+        with reading(self._where) as con:
+            return pd.DataFrame(checks.run(con), columns=["check", "table", "found", "about", "example", "sql"])
+
+    def export_dataset(self, folder: str | os.PathLike[str]) -> list[str]:
+        """Write the tables, settings, loads and runs as Parquet files. Returns your own views, which are left out."""
+        return datasets.export(self._where, Path(folder).expanduser())
+
+    def restore_dataset(self, folder: str | os.PathLike[str]) -> None:
+        """Fill this dataset, which must be new or unused, from an export."""
+        datasets.restore(self._where, Path(folder).expanduser())
+
+    def drop_dataset(self) -> None:
+        """Delete this dataset with its loads and runs. It cannot be undone."""
+        datasets.drop(self._where)
+
+    def compute_on_spark(
+        self,
+        *views: str,
+        tables: str | os.PathLike[str] | None = None,
+        work: str | os.PathLike[str] | None = None,
+        master: str | None = None,
+    ) -> dict[str, int]:
+        """Store each view as the table VIEW_spark, as `spillhouse spark` does. Returns the tables' numbers of rows."""
+        from warehouse import spark
+
+        folders = {name: Path(path).expanduser() if path else None for name, path in (("tables", tables), ("work", work))}
+        return spark.compute(self._where, views, master=master, **folders)
 
     def settings(self) -> dict[str, Any]:
         """The parameters of this dataset's views."""

@@ -28,7 +28,9 @@ class LoadEntry(_Strict):
     sheet: str | None = None
     from_table: str | None = None
     encoding: str | None = None
-    decimal: str = "."
+    decimal: str | None = None
+    missing: list[str] = []
+    pad: dict[str, int] = {}
     date_format: str | None = None
     skip_unknown_countries: bool = False
     overwrite: bool = False

@@ -7,6 +7,7 @@ import venv
 from dataclasses import dataclass
 from pathlib import Path
 
+import hypothesis
 import pytest
 
 # The suite runs in two processes on small matrices, where BLAS threads only get in each other's way.
@@ -15,6 +16,11 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 import spillhouse
 from spillhouse.cli import main
 from support import ROOT, write
+
+hypothesis.settings.register_profile(
+    "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(hypothesis.HealthCheck)
+)
+hypothesis.settings.load_profile("seeded")
 
 
 @pytest.fixture(autouse=True)

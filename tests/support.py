@@ -3,9 +3,12 @@
 import os
 from pathlib import Path
 
+import duckdb
 import numpy as np
 import pandas as pd
 import pytest
+
+from warehouse import schema
 
 ROOT = Path(__file__).resolve().parents[1]
 SHARED = ROOT.parent / "shared" / "data"
@@ -64,3 +67,25 @@ def cointegrated_panel(seed, units=30, periods=60, *, endogeneity=0.0, persisten
     index = pd.MultiIndex.from_product([range(units), range(periods)], names=["id", "t"])
     columns = {"y": y, "x": x, "z": z, "u": u, "slope": slopes + 0 * x}
     return pd.DataFrame({name: values.ravel() for name, values in columns.items()}, index).reset_index()
+
+
+def fill(con, table):
+    """One invented row, with a value of its type in every column."""
+    values = {"VARCHAR": "'1'", "DATE": "date '2001-02-03'", "TIMESTAMP": "timestamp '2001-02-03'", "JSON": "'{}'"}
+    columns = con.execute(f"describe {table}").fetchall()
+    con.execute(f"insert into {table} values ({', '.join(values.get(kind, '1') for _, kind, *_ in columns)})")
+
+
+def older_warehouse(path, version, dataset):
+    """A file of an earlier format with a row in every table. Returns each table's columns and rows."""
+    with duckdb.connect() as con:
+        con.execute(f"attach '{path}' as {schema.ALIAS}")
+        schema.create_at(con, version, dataset)
+        query = "select schema_name || '.' || table_name from duckdb_tables() where schema_name in (?, 'meta')"
+        tables = [name for (name,) in con.execute(query, [dataset]).fetchall()]
+        for table in tables:
+            if not con.execute(f"from {table}").fetchall():
+                fill(con, table)
+        for table in ("meta.load", "meta.run"):
+            con.execute(f"update {table} set dataset = ?", [dataset])
+        return {table: con.sql(f"from {table}").df() for table in tables if table != "meta.format"}

@@ -4,6 +4,7 @@ Each is an in-memory DuckDB with the file attached under a fixed alias. So a dat
 file's name, and our connections never clash with another's configuration.
 """
 
+import errno
 import os
 import tempfile
 import time
@@ -21,6 +22,8 @@ from warehouse.sql import Connection, literal
 
 STORAGE_VERSION = "v1.4.0"
 LOCK_WAIT_SECONDS = 10.0
+NO_ROOM = (errno.ENOSPC, errno.EFBIG, getattr(errno, "EDQUOT", errno.ENOSPC))
+_FULL = "Nothing was changed. Make room beside the warehouse, or point SPILLHOUSE_TEMP at a disk that has some."
 
 
 @dataclass(frozen=True)
@@ -37,12 +40,25 @@ class Location:
         return cls(Path(chosen).expanduser().absolute(), dataset)
 
 
+def _temporary_root() -> str:
+    root = os.environ.get("SPILLHOUSE_TEMP") or tempfile.gettempdir()
+    if not Path(root).is_dir():
+        raise SpillhouseError(f"SPILLHOUSE_TEMP is {root}, which is no folder. Make it, or name another.")
+    return root
+
+
+@contextmanager
+def temporary_folder() -> Iterator[Path]:
+    with tempfile.TemporaryDirectory(prefix="spillhouse-", dir=_temporary_root()) as name:
+        yield Path(name)
+
+
 def configuration() -> dict[str, str]:
     """No extension is ever downloaded, and work beyond the memory limit goes to the temporary folder."""
     return {
         "autoinstall_known_extensions": "false",
         "memory_limit": os.environ.get("SPILLHOUSE_MEMORY", "2560MiB"),
-        "temp_directory": str(Path(tempfile.gettempdir()) / f"spillhouse-{uuid.uuid4().hex}"),
+        "temp_directory": str(Path(_temporary_root()) / f"spillhouse-{uuid.uuid4().hex}"),
     }
 
 
@@ -59,9 +75,20 @@ def scratch() -> Iterator[Connection]:
     except duckdb.OutOfMemoryException as error:
         raise SpillhouseError(
             f"{str(error).splitlines()[0]}. Allow more with SPILLHOUSE_MEMORY (such as 8GB), or point "
-            "TMPDIR at a disk with room."
+            "SPILLHOUSE_TEMP at a disk with room."
         ) from None
+    except (duckdb.Error, OSError) as error:
+        if reason := next((text for text in map(os.strerror, NO_ROOM) if text in str(error)), None):
+            raise SpillhouseError(f"The disk is full ({reason}). {_FULL}") from None
+        if isinstance(error, duckdb.IOException | duckdb.SerializationException):
+            raise SpillhouseError(f"A file is damaged or cannot be used: {str(error).splitlines()[0]}") from None
+        raise
+    except RuntimeError as error:
+        if str(error) == "Query interrupted":  # what DuckDB makes of Ctrl-C
+            raise KeyboardInterrupt from None
+        raise
     finally:
+        con.interrupt()
         con.close()
 
 
@@ -106,15 +133,12 @@ def transaction(con: Connection, where: Location) -> Iterator[None]:
 
     On an error nothing changes, and a file made for the purpose is removed.
     """
-    is_new = not where.path.exists()
-    if is_new:
-        where.path.parent.mkdir(parents=True, exist_ok=True)
-    else:
-        # Opening for writing can alter a file, so one that will be refused is only read.
-        _attach(con, where.path, "read_only")
-        schema.is_current(con, where.path)
-        _detach(con)
-    _attach(con, where.path, f"storage_version {literal(STORAGE_VERSION)}" if is_new else "read_write")
+    is_new = not where.path.exists() and _create(con, where.path)
+    # Opening for writing can alter a file, so one that will be refused is only read.
+    _attach(con, where.path, "read_only")
+    schema.is_current(con, where.path)
+    _detach(con)
+    _attach(con, where.path, "read_write")
     con.begin()
     try:
         if not schema.is_current(con, where.path):
@@ -125,14 +149,36 @@ def transaction(con: Connection, where: Location) -> Iterator[None]:
         yield
         con.commit()
     except BaseException:
+        con.interrupt()
         with suppress(duckdb.Error):
             con.rollback()
+        with suppress(duckdb.Error):
             is_empty = not con.execute("from duckdb_tables() where database_name = ?", [schema.ALIAS]).fetchall()
             _detach(con)
             if is_new and is_empty:
                 where.path.unlink(missing_ok=True)
         raise
-    _detach(con)
+    # The change is now safe in the log beside the file. If there is no room to move it in, the next writer does that.
+    with suppress(duckdb.Error):
+        _detach(con)
+
+
+def _create(con: Connection, path: Path) -> bool:
+    """Make an empty file that appears whole or not at all; False if another process was first."""
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(prefix=f".{path.name}.", dir=path.parent) as folder:
+            draft = Path(folder) / "new.duckdb"
+            con.execute(f"attach {literal(draft)} as draft (storage_version {literal(STORAGE_VERSION)}); detach draft")
+            try:
+                os.link(draft, path)
+            except FileExistsError:
+                return False
+            except OSError:  # a file system without links
+                draft.rename(path)
+    except OSError as error:
+        raise SpillhouseError(f"{path} cannot be made ({error.strerror}). Choose another place with --db.") from None
+    return True
 
 
 def _attach(con: Connection, path: Path, option: str) -> None:
@@ -144,7 +190,12 @@ def _attach(con: Connection, path: Path, option: str) -> None:
         except (duckdb.IOException, duckdb.BinderException, duckdb.SerializationException) as error:
             text = str(error).splitlines()[0]
             if not any(sign in text for sign in ("set lock", "handle conflict", "another process", "already open")):
-                raise SpillhouseError(f"{path} cannot be opened as a warehouse ({text}). Check --db.") from None
+                what = (
+                    "is no warehouse, nor any DuckDB file"
+                    if "not a valid DuckDB" in text
+                    else f"cannot be opened as a warehouse ({text})"
+                )
+                raise SpillhouseError(f"{path} {what}. It was left as it is. Check --db.") from None
             if time.monotonic() > deadline:
                 raise SpillhouseError(
                     f"{path} is in use by another connection, such as a DuckDB shell or a notebook. "

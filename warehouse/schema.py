@@ -88,6 +88,19 @@ def upgrade(con: Connection) -> None:
         create_dataset(con, "main")
 
 
+def create_at(con: Connection, version: int, dataset: str) -> None:
+    """In an empty file, the tables that `main` and `dataset` had in an earlier format."""
+    names = list(dict.fromkeys(["main", dataset]))
+    con.execute(f"create schema if not exists {ALIAS}.{quoted(dataset)}")
+    for _, path in migrations()[:version]:
+        for name in names if _is_for_datasets(path) else ["main"]:
+            use(con, name)
+            _migrate(con, path)
+    con.executemany("insert into meta.dataset values (?, false, now())", [[name] for name in names])
+    con.execute("update meta.format set version = ?", [version])
+    use(con, dataset)
+
+
 def _migrate(con: Connection, migration: Path) -> None:
     try:
         con.execute(migration.read_text("utf-8"))

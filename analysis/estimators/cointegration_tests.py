@@ -11,7 +11,7 @@ from analysis.estimators import moments
 from analysis.estimators.covariance import bartlett, conditional_variance
 from analysis.estimators.dickey_fuller import DickeyFuller, fisher, mackinnon_p, testable
 from analysis.estimators.inputs import Names, regressors, require_choice, require_counts
-from analysis.estimators.least_squares import deterministic_terms, partial_out
+from analysis.estimators.least_squares import deterministic_terms, ols, partial_out
 from analysis.estimators.panel import Panel
 from analysis.estimators.result import Array, EstimationError, Result
 from analysis.estimators.static import within_fit
@@ -201,4 +201,6 @@ def _unit_residuals(panel: Panel, adf_lags: int, deterministics: str) -> tuple[P
         e, rank = partial_out(y, design)
         usable.append(rank == design.shape[1] and e @ e > 1e-24 * (y @ y))
         residuals += [e] if usable[-1] else []
+    if not any(usable):
+        ols(panel.demean(panel.x), panel.y, panel.terms, raw=panel.x)  # which names a term at fault in every unit
     return panel.keep_units(np.array(usable), "collinear regressors or an exact fit within the unit"), residuals

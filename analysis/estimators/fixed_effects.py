@@ -69,6 +69,8 @@ def fixed_effects(
         [~np.isnan(column) for column in (y, *x.values())] + [g >= 0 for g in effects + clusters + units], axis=0
     )
     usable = complete & (weight > 0)
+    if any(len(np.unique(group[usable])) == 1 for group in clusters):
+        raise EstimationError(f"There is only one cluster in '{cluster}'. Cluster by something finer.")
     dropped = {"a missing or undefined value": int((~complete).sum()), "no weight": int((complete & ~usable).sum())}
     sample = Absorbed.of(np.flatnonzero(usable), effects, clusters, dropped)
     options = {"formula": formula, "cluster": cluster, "weights": weights, "fgls": fgls, "small_sample": small_sample}

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from analysis.estimators.result import Array
+from analysis.estimators.result import Array, EstimationError
 from warehouse.errors import SpillhouseError, listing, unknown
 
 Names = str | Sequence[str]
@@ -47,6 +47,8 @@ def numbers(data: pd.DataFrame, names: Sequence[str]) -> Array:
                 f"Column '{name}' holds '{column.iloc[row]}' in row {row + 1}, which is not a finite number. "
                 "Correct it or make it missing (the log of zero is a common cause)."
             )
+        if len(data) and column.isna().all():
+            raise EstimationError(f"'{name}' is missing or undefined in every row. Leave it out.")
     return values
 
 

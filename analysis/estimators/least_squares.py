@@ -67,7 +67,7 @@ def residual_freedom(observations: int, parameters: int) -> int:
     if observations <= parameters:
         raise EstimationError(
             f"{observations} observations leave no degrees of freedom for {parameters} parameters. "
-            "Use more data or fewer terms."
+            "Use more periods or units, or fewer terms."
         )
     return observations - parameters
 

@@ -84,7 +84,10 @@ class Panel:
         dropped = {**self.dropped, reason: self.dropped.get(reason, 0) + int((~mask).sum())}
         if not mask.any():
             why = "; ".join(f"{count:,}: {text}" for text, count in dropped.items())
-            raise EstimationError(f"No rows are left ({why}). Use longer or fuller series, or fewer lags.")
+            raise EstimationError(
+                f"No rows are left for '{self.spec['y']}' ({why}). Use more periods of '{self.spec['time']}', fuller "
+                "series, or fewer lags."
+            )
         present, unit = np.unique(self.unit[mask], return_inverse=True)
         rows: dict[str, Any] = {"unit": unit, "time": self.time[mask], "y": self.y[mask], "x": self.x[mask]}
         return replace(self, labels=self.labels[present], dropped=dropped, **rows)

@@ -58,6 +58,9 @@ def production(
         )
     if pd.Series(columns[0]).nunique() < 2:
         raise EstimationError(f"'{y}' is constant or always missing, so there is nothing to explain.")
+    for name, count in ((unit, units.max() + 1), (time, len(np.unique(period)))):
+        if count < 2:
+            raise EstimationError(f"'{name}' has one value, which is too few. Pool more units and periods.")
     values = dict(zip([name for names in named for name in names], columns[1:], strict=True))
     frees, states, proxies = ({name: values[name] for name in names} for names in named)
     fit = fit_production(units, period, columns[0], frees, states, proxies, method, form)

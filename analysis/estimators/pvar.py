@@ -51,7 +51,7 @@ def pvar(
     panel = panel.keep_units(panel.sizes >= 3, "under three periods in a row")
     if panel.n_units < 3:
         raise EstimationError(
-            f"There are only {panel.n_units} units with three periods in a row, and the errors need three."
+            f"The errors need three units of '{unit}' with three periods in a row; found: {panel.n_units}."
         )
     values = raw = np.column_stack([panel.y, panel.x])
     if time_effects:

@@ -1,8 +1,9 @@
 """Any ordinary file, as a table of text."""
 
 from etl.options import Options
+from etl.reading import impostors
 from etl.reading.files import File
-from etl.reading.layout import Layout, Needed
+from etl.reading.layout import Layout, MissingColumns, Needed
 from etl.reading.sheets import Sheet
 from etl.reading.text import Text
 from etl.reading.typed import Parquet, Statistical
@@ -10,10 +11,12 @@ from etl.reading.typed import Parquet, Statistical
 
 def layout(file: File, needed: Needed, options: Options, *, loose_quotes: bool = False) -> Layout:
     """Find the table with the `needed` columns in `file`. An unfamiliar extension means text."""
+    if complaint := impostors.complaint(file):
+        raise MissingColumns(complaint)
     if file.format == "excel":
-        return Sheet(file, needed, options.sheet, options.decimal)
+        return Sheet(file, needed, options.sheet, options.decimal_mark or ".")
     if file.format == "parquet":
-        return Parquet(file, needed, options.decimal)
+        return Parquet(file, needed, options.decimal_mark or ".")
     if file.format in ("stata", "sas", "xport"):
-        return Statistical(file, needed, options.encoding, options.decimal)
+        return Statistical(file, needed, options.encoding, options.decimal_mark or ".")
     return Text(file, needed, None if file.origin else options.encoding, loose_quotes)

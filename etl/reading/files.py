@@ -3,17 +3,19 @@
 import glob
 import gzip
 import hashlib
+import io
 import os
 import shutil
-import tempfile
 import zipfile
 import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
-from typing import IO, cast
+from typing import IO, Any
 
+from etl import limits
+from warehouse.connection import NO_ROOM, temporary_folder
 from warehouse.errors import SpillhouseError
 
 FORMATS = {
@@ -60,20 +62,36 @@ class File:
                 stream = stack.enter_context(self.path.open("rb"))
             is_gzip = stream.read(2) == b"\x1f\x8b"
             stream.seek(0)
-            yield cast(IO[bytes], stack.enter_context(gzip.open(stream))) if is_gzip else stream
+            yield stack.enter_context(io.BufferedReader(_Unpacked(self, stream), 1 << 20)) if is_gzip else stream
 
     @contextmanager
     def on_disk(self) -> Iterator[Path]:
         """A path to the uncompressed file, which DuckDB will not take for a pattern."""
         with self.open() as stream:
-            if not (self.member or isinstance(stream, gzip.GzipFile) or glob.has_magic(str(self.path))):
+            if not (
+                self.member or isinstance(getattr(stream, "raw", None), _Unpacked) or glob.has_magic(str(self.path))
+            ):
                 yield self.path
                 return
-            with tempfile.TemporaryDirectory(prefix="spillhouse-") as folder:
-                copy = Path(folder) / f"data{PurePosixPath(self.name).suffix}"
+            with temporary_folder() as folder:
+                copy = folder / f"data{PurePosixPath(self.name).suffix}"
                 with copy.open("wb") as target:
                     shutil.copyfileobj(stream, target, 1 << 20)
                 yield copy
+
+
+class _Unpacked(io.RawIOBase):
+    """Gzip states no size that can be trusted, so the limit is checked as it is read."""
+
+    def __init__(self, file: File, stream: IO[bytes]) -> None:
+        self._file, self._packed, self._stream = file, file.path.stat().st_size, gzip.GzipFile(fileobj=stream)
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        limits.check_expansion(self._file, self._packed, self._stream.tell())
+        return self._stream.readinto(buffer)
 
 
 @contextmanager
@@ -85,6 +103,8 @@ def _readable(file: File) -> Iterator[None]:
     except NotImplementedError as error:
         raise SpillhouseError(f"{file} cannot be unpacked here ({error}). Unzip it and load the contents.") from None
     except OSError as error:
+        if error.errno in NO_ROOM:
+            raise
         raise SpillhouseError(f"{file} cannot be read ({error.strerror or error}).") from None
 
 
@@ -111,14 +131,20 @@ def discover(paths: Sequence[str | os.PathLike[str]]) -> tuple[list[File], list[
 
 
 def _is_hidden(parts: Sequence[str]) -> bool:
-    return any(part.startswith((".", "~$", "__MACOSX")) for part in parts)
+    return any(part.startswith((".", "~$", "__MACOSX")) and part not in (".", "..") for part in parts)
 
 
 def _members(path: Path) -> list[File]:
     if path.suffix.lower() != ".zip":
         return [File(path)]
+    with _readable(File(path)), path.open("rb") as stream:
+        if stream.read(1024).lstrip().startswith(b"<"):
+            raise SpillhouseError(
+                f"{path} is a web page, not an archive. Download it again, and check that you are logged in."
+            )
     with _readable(File(path)), zipfile.ZipFile(path) as archive:
         entries = [e for e in archive.infolist() if not e.is_dir() and not _is_hidden(e.filename.split("/"))]
+    limits.check_expansion(path, path.stat().st_size, sum(entry.file_size for entry in entries))
     if any(entry.flag_bits & 1 for entry in entries):
         raise SpillhouseError(f"{path} is protected by a password. Unzip it and load the contents.")
     if any(entry.filename.lower().endswith(".zip") for entry in entries):

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from etl import limits
 from etl.reading.files import File
 from warehouse.errors import SpillhouseError, listing
 from warehouse.sql import Connection
@@ -24,14 +25,24 @@ class MissingColumns(SpillhouseError):
 
 
 class Layout(ABC):
-    """A file whose header has been found."""
+    """A file whose header has been found.
+
+    `footer` has the texts of the last records, if those are notes; `stage` sets it. A file that `may_group` comes
+    from a locale where 1.234 is a thousand and more.
+    """
 
     place = "row"
     skipped_lines = 0
     remark: str | None = None
+    footer: Sequence[str] = ()
+    may_group = False
 
     def __init__(self, file: File, header: Sequence[str]) -> None:
         self.file = file
+        if len(header) > limits.COLUMNS:
+            raise SpillhouseError(
+                f"{file} has {len(header):,} columns, and the limit is {limits.COLUMNS:,}. Save it in long form."
+            )
         self.header = [name.strip() for name in header]
 
     @property

@@ -1,17 +1,23 @@
 """Excel and OpenDocument workbooks."""
 
+import fnmatch
+import math
+import re
 import zipfile
+import zlib
 from collections.abc import Iterator, Sequence
 from datetime import datetime, time
 from pathlib import Path
 from typing import Any
-from xml.etree.ElementTree import fromstring
+from xml.etree.ElementTree import ParseError, fromstring
 
 import numpy as np
 import pyarrow as pa
 from python_calamine import CalamineError, CalamineWorkbook
 from xlsxwriter.utility import xl_cell_to_rowcol
 
+from etl import limits
+from etl.reading import footers
 from etl.reading.files import File
 from etl.reading.layout import (
     HEADER_SEARCH_ROWS,
@@ -30,16 +36,32 @@ from warehouse.sql import Connection
 def workbook(file: File, sheet: str | None) -> dict[str, list[list[Any]]]:
     """The cells of the named sheet, or of all."""
     try:
-        with file.on_disk() as path, CalamineWorkbook.from_path(path) as book:
+        with file.on_disk() as path, CalamineWorkbook.from_path(_within_limits(file, path)) as book:
             if sheet is not None and sheet not in book.sheet_names:
                 raise unknown(f"sheet in {file} named", sheet, book.sheet_names)
             names = [sheet] if sheet else book.sheet_names
             cells = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in names}
             for name, row, column, text in _error_cells(path, names):
                 cells[name][row][column] = text
-    except CalamineError as error:
+    except (CalamineError, zipfile.BadZipFile, zlib.error, ParseError) as error:
         raise SpillhouseError(f"{file} is not a readable workbook ({error}). Save it again as .xlsx or .csv.") from None
     return cells
+
+
+def _within_limits(file: File, path: Path) -> Path:
+    """A sheet is held in memory as a full rectangle, so one stray cell far away can exhaust it."""
+    if zipfile.is_zipfile(path):
+        with zipfile.ZipFile(path) as book:
+            limits.check_expansion(file, path.stat().st_size, sum(entry.file_size for entry in book.infolist()))
+            for name in fnmatch.filter(book.namelist(), "xl/worksheets/*.xml"):
+                if places := re.findall(rb'<c r="([A-Z]+)(\d+)"[^>]*(?<!/)>', book.read(name)):
+                    corner = f"{max((len(c), c) for c, _ in places)[1].decode()}{max(int(row) for _, row in places)}"
+                    if math.prod(n + 1 for n in xl_cell_to_rowcol(corner)) > limits.SHEET_CELLS:
+                        raise SpillhouseError(
+                            f"A sheet of {file} reaches to cell {corner}, and the limit is "
+                            f"{limits.SHEET_CELLS:,} cells. Delete the stray cells, or save it as CSV."
+                        )
+    return path
 
 
 class Sheet(Layout):
@@ -68,6 +90,8 @@ class Sheet(Layout):
         super().__init__(file, heads[name][self.skipped_lines])
         self.place = f"sheet '{name}', row"
         self._rows, self._decimal = cells[name][self.skipped_lines + 1 :], decimal
+        tail = [[cell_text(cell, ".") for cell in row] for row in self._rows[-footers.ROWS_SEARCHED :]]
+        self.footer = [" ".join(filter(None, row)) for row in tail[footers.first_note(tail, len(self.header)) :]]
 
     @property
     def about(self) -> str:
@@ -117,9 +141,9 @@ def _error_cells(path: Path, sheets: Sequence[str]) -> Iterator[tuple[str, int, 
                     yield name, row, column, cell.findtext("{*}v", "#ERROR")
 
 
-def cell_text(cell: object, decimal: str) -> str:
+def cell_text(cell: object, decimal: str | None) -> str:
     if isinstance(cell, float):
-        return str(int(cell)) if cell.is_integer() else repr(cell).replace(".", decimal)
+        return str(int(cell)) if cell.is_integer() else repr(cell).replace(".", decimal or ".")
     if isinstance(cell, datetime) and cell.time() == time():
         return cell.date().isoformat()
     return str(cell)

@@ -3,16 +3,20 @@
 import codecs
 import csv
 import io
+import math
 import re
-import tempfile
+from collections import deque
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
+from functools import partial
 from itertools import islice
 from pathlib import Path
 
 import duckdb
 import numpy as np
 
+from etl.limits import LINE_CHARACTERS
+from etl.reading import footers
 from etl.reading.files import File
 from etl.reading.layout import (
     HEADER_SEARCH_ROWS,
@@ -24,6 +28,7 @@ from etl.reading.layout import (
     lacking,
     missing_columns,
 )
+from warehouse.connection import temporary_folder
 from warehouse.errors import SpillhouseError
 from warehouse.sql import Connection, literal
 
@@ -35,10 +40,9 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_LONGEST_LINE = 4_000_000
 _LONGEST_HEADER = 5_000
 _UNDECODED = re.compile("[\udc80-\udcff]")
-csv.field_size_limit(_LONGEST_LINE)
+csv.field_size_limit(LINE_CHARACTERS)
 
 
 def _first_record(lines: Sequence[str], delimiter: str) -> tuple[list[str], int]:
@@ -48,6 +52,17 @@ def _first_record(lines: Sequence[str], delimiter: str) -> tuple[list[str], int]
         return next(reader), reader.line_num
     except csv.Error:
         return next(csv.reader(lines[:1], delimiter=delimiter, skipinitialspace=True)), 1
+
+
+def _unmarked(start: bytes) -> str:
+    """UTF-16 without its mark shows by a zero beside every letter of the header."""
+    for name, zeros, letters in (
+        ("utf-16-le", start[1:16:2], start[:16:2]),
+        ("utf-16-be", start[:16:2], start[1:16:2]),
+    ):
+        if len(zeros) > 2 and not any(zeros) and all(letters):
+            return name
+    return "utf-8-sig"
 
 
 class Text(Layout):
@@ -63,29 +78,21 @@ class Text(Layout):
         self.file = file
         with file.open() as stream:
             start = stream.read(4096)
-        self.encoding = next((name for mark, name in _MARKS if start.startswith(mark)), encoding or "utf-8-sig")
+        self.encoding = next((name for mark, name in _MARKS if start.startswith(mark)), encoding or _unmarked(start))
         if self.encoding == "utf-8-sig" and b"\0" in start[:16]:
             raise SpillhouseError(
-                f"{file} is not UTF-8 text. If it is UTF-16, add --encoding utf-16-le; if it is Excel, Stata, "
-                "SAS or Parquet, give it that format's extension."
+                f"{file} is not text. If it is Excel, Stata, SAS or Parquet, give it that format's extension; or else "
+                "name its encoding with --encoding."
             )
-        with self._decoded() as text:
-            head = [text.readline(_LONGEST_LINE) for _ in range(HEADER_SEARCH_ROWS)]
+        with self._decoded() as lines:
+            head = list(islice(lines, HEADER_SEARCH_ROWS))
             # A header with a line break in every name runs over many lines.
-            while len(head) < _LONGEST_HEADER and head[-1] and head[0].count('"') % 2:
-                head.append(text.readline(_LONGEST_LINE))
-        candidates = []
-        first = (
-            0
-            if needed
-            else first_full_row(
-                [
-                    max((_first_record([line], mark)[0] for mark in _DELIMITERS), key=len)
-                    for line in head[:HEADER_SEARCH_ROWS]
-                ]
-            )
-        )
-        for number, line in list(enumerate(head[:HEADER_SEARCH_ROWS]))[first:]:
+            head += islice(lines, _LONGEST_HEADER if head and head[0].count('"') % 2 else 0)
+        # DuckDB takes the first line's ending for all, and would skip the wrong lines if the title had another.
+        self._has_one_ending = len({line[len(line.rstrip("\r\n")) :] for line in head} - {""}) < 2
+        candidates, top = [], head[:HEADER_SEARCH_ROWS]
+        widest = (max((_first_record([line], mark)[0] for mark in _DELIMITERS), key=len) for line in top)
+        for number, line in list(enumerate(top))[0 if needed else first_full_row(list(widest)) :]:
             splits = {mark: _first_record(head[number:], mark) for mark in _DELIMITERS}
             for delimiter, (cells, length) in sorted(splits.items(), key=lambda split: -len(split[1][0])):
                 if cells and not lacking(cells, needed):
@@ -94,6 +101,7 @@ class Text(Layout):
                     self.delimiter, self.skipped_lines = delimiter, number
                     self._is_loose = loose_quotes and delimiter == "\t"
                     self.is_quoted = not self._is_loose or '"' in line
+                    self.may_group = delimiter == ";" or (delimiter == "\t" and self.encoding.startswith("utf-16"))
                     self._check_decoding(cells, number + 1)
                     return
                 candidates.append(cells)
@@ -109,31 +117,61 @@ class Text(Layout):
         )
 
     @contextmanager
-    def _decoded(self) -> Iterator[io.TextIOWrapper]:
+    def _decoded(self) -> Iterator[Iterator[str]]:
+        def lines(text: io.TextIOWrapper) -> Iterator[str]:
+            for number, line in enumerate(iter(partial(text.readline, LINE_CHARACTERS + 1), ""), 1):
+                if len(line) > LINE_CHARACTERS:
+                    raise SpillhouseError(
+                        f"{self.file}, line {number}: the line is longer than the limit of {LINE_CHARACTERS:,} "
+                        "characters. Check that this is a table with one row to a line."
+                    )
+                yield line
+
         with self.file.open() as stream:
             try:
-                yield io.TextIOWrapper(stream, self.encoding, errors="surrogateescape", newline="")
+                yield lines(io.TextIOWrapper(stream, self.encoding, errors="surrogateescape", newline=""))
             except UnicodeError as error:
                 raise SpillhouseError(
                     f"{self.file} is not {self.encoding} text ({error}). Name its encoding with --encoding."
                 ) from None
 
     def stage(self, con: Connection, table: str, query: str, used: Sequence[int]) -> None:
-        if self._is_utf8 and self._header_lines == 1:
+        if self._is_utf8 and self._header_lines == 1 and (self._has_one_ending or not self.skipped_lines):
             with self.file.on_disk() as path:
+                with path.open("rb") as stream:
+                    is_cut = stream.seek(max(path.stat().st_size - 32_768, 0)) > 0
+                    tail = io.StringIO(stream.read().decode(errors="replace"), newline="").readlines()
+                self._find_footer(tail[1 if is_cut else self.skipped_lines + 1 :])
                 for scan, remark in self._quick_scans(path, used):
                     with suppress(duckdb.InvalidInputException):
                         create(con, table, query, scan)
                         self.remark = remark
                         return
         # The slow way either mends harmless disorder or names the line at fault.
-        with tempfile.TemporaryDirectory(prefix="spillhouse-") as folder:
-            tidy = Path(folder) / "tidy.csv"
-            with tidy.open("w", encoding="utf-8", newline="") as target:
+        with self._decoded() as lines:
+            last = deque(
+                islice(enumerate(lines, 1), self.skipped_lines + self._header_lines, None), footers.ROWS_SEARCHED
+            )
+        start = self._find_footer([text for _, text in last])
+        notes_from, width = last[start][0] if start < len(last) else math.inf, len(self.header)
+        with temporary_folder() as folder:
+            with (tidy := folder / "tidy.csv").open("w", encoding="utf-8", newline="") as target:
                 writer = csv.writer(target, quoting=csv.QUOTE_ALL, lineterminator="\n")
-                writer.writerow(range(len(self.header)))
-                writer.writerows(self._checked(cells, line) for line, cells in self._records())
+                writer.writerow(range(width))
+                writer.writerows(
+                    self._checked(cells, n) if n < notes_from else [""] * width for n, cells in self._records()
+                )
             create(con, table, query, self._scan(tidy, ",", True, 1))
+
+    def _find_footer(self, tail: list[str]) -> int:
+        """Set `footer` from the last lines, and return where it starts. The end of a quoted field is never a note."""
+        width, searched = len(self.header), tail[-footers.ROWS_SEARCHED :]
+        rows = [["?"] * width if line.count('"') % 2 else _first_record([line], self.delimiter)[0] for line in searched]
+        start = footers.first_note(rows, width)
+        self.footer = [
+            _UNDECODED.sub("?", line.strip()) for line in searched[start:] if line.strip(" \r\n") or width == 1
+        ]
+        return start
 
     @property
     def _is_utf8(self) -> bool:
@@ -162,7 +200,7 @@ class Text(Layout):
             select * from read_csv({literal(path)}, auto_detect = false, header = false, skip = {skip},
                 columns = {{{columns}}}, delim = {literal(delimiter)}, quote = {quote}, escape = {quote},
                 strict_mode = true, compression = 'none', hive_partitioning = false,
-                max_line_size = {_LONGEST_LINE}, buffer_size = {4 * _LONGEST_LINE})
+                max_line_size = {LINE_CHARACTERS}, buffer_size = {4 * LINE_CHARACTERS})
         """
 
     def _records(self) -> Iterator[tuple[int, list[str]]]:
@@ -183,6 +221,11 @@ class Text(Layout):
                         yield line, cells or [""]
                     line = before + reader.line_num + 1
             except csv.Error as error:
+                if "field limit" in str(error):
+                    raise SpillhouseError(
+                        f"{self.file}, line {line}: a quoted field runs past the limit of {LINE_CHARACTERS:,} "
+                        "characters. Close its quotation mark."
+                    ) from None
                 raise SpillhouseError(
                     f"{self.file}, line {line}: a quotation mark is not closed where its field ends ({error}). "
                     'Close it, and write a mark inside a quoted field twice ("").'

@@ -30,7 +30,7 @@ def load(batch: Batch) -> None:
     flows, industries, links = [], [], []
     for file in batch.files:
         sheets = {
-            name: [[cell_text(cell, batch.options.decimal).strip() for cell in row] for row in rows]
+            name: [[cell_text(cell, batch.options.decimal_mark).strip() for cell in row] for row in rows]
             for name, rows in workbook(file, None).items()
         }
         years = [name for name in sheets if re.fullmatch(r"\d{4}", name) and batch.options.sheet in (None, name)]

@@ -14,7 +14,7 @@ def _text(*names: str) -> Field:
 
 
 def _number(*names: str, kind: str = "number") -> Field:
-    return Field(names, kind, optional=True, missing=_LETTERS)
+    return Field(names, kind, optional=True, missing=_LETTERS, unit="fraction" if "ret" in names[0] else "")
 
 
 def _date(*names: str, key: bool = True, missing: tuple[str, ...] = ()) -> Field:

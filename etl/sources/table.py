@@ -2,10 +2,15 @@
 
 from etl.batch import Batch
 from etl.fields import MISSING_MARKS, Field
+from etl.identifiers import four_digit_codes
 from etl.reading.layout import MissingColumns
+from etl.spelling import Spelling
 from warehouse import dictionary
 from warehouse.errors import SpillhouseError, listing, unknown
 from warehouse.sql import literal, quoted, scalar
+
+# Industry codes that have four digits, unless the user's are broader.
+_CLASSES = (("firm", "sector"), ("firm", "sic"))
 
 
 def load(batch: Batch) -> None:
@@ -21,10 +26,10 @@ def load(batch: Batch) -> None:
                 f"{unknown(f'column of {table.name} named', ours, table.loadable)} --map takes ours=theirs."
             )
     defaults = {name: c.default for name, c in table.loadable.items() if c.default and name not in options.map}
-    for ours in options.constant:
+    for ours in [*options.constant, *options.pad]:
         if ours not in table.loadable:
             raise unknown(f"column of {table.name} named", ours, table.loadable)
-        if ours in options.map:
+        if ours in options.map and ours in options.constant:
             raise SpillhouseError(f"{ours} is in both --map and --constant. Give it in one.")
     fields = {
         name: Field.like(
@@ -33,6 +38,8 @@ def load(batch: Batch) -> None:
             key=name in table.key,
             optional=(name not in table.key or name in defaults) and name not in options.map,
             missing=MISSING_MARKS if _may_be_marked(column, table) else (),
+            width=options.pad.get(name, 0),
+            kind="text" if (table.name, name) in _CLASSES else column.kind,
             lenient=".*" if options.skip_unknown_countries else None,
         )
         for name, column in table.loadable.items()
@@ -48,7 +55,7 @@ def load(batch: Batch) -> None:
             if "has no column" in str(error)
             else ""
         )
-        raise SpillhouseError(f"{error}{advice}") from None
+        raise MissingColumns(f"{error}{advice}") from None
 
     supplied = [name for name in fields if any(name in staged.positions for staged in batch.staged)]
     constants = [
@@ -61,6 +68,8 @@ def load(batch: Batch) -> None:
         if unused:
             batch.note(f"columns not used (--map ours=theirs takes them): {listing(unused)}")
     for name in supplied:
+        if (table.name, name) in _CLASSES:
+            rows = batch.view(f"select * replace ({four_digit_codes(batch, rows, name)} as {name}) from {rows}")
         if fields[name].kind == "country" and options.skip_unknown_countries:
             stranger = f"{quoted(name)} is null and {quoted(name + '_code')} is not null"
             rows = batch.set_aside(rows, stranger, "not an ISO country")
@@ -80,7 +89,7 @@ def _constant(batch: Batch, spec: Field, text: str) -> str:
         if not (code := spec.resolve(text)):
             raise SpillhouseError(f"--constant {spec.name}: {text!r} is no country. Write its three-letter ISO code.")
         return literal(code)
-    value = spec.value(literal(text), f"({spec.parsed(literal(text), batch.options)})")
+    value = spec.value(literal(text), f"({spec.parsed(literal(text), Spelling.of(batch.options))})")
     if scalar(batch.con, f"select {value}") is None:
-        raise SpillhouseError(f"--constant {spec.name}: {spec.complaint(text, batch.options)}")
+        raise SpillhouseError(f"--constant {spec.name}: {spec.complaint(text, Spelling.of(batch.options))}")
     return value

@@ -48,7 +48,7 @@ def _sheet(batch: Batch, file: File) -> Layout:
         (
             n,
             f"{row[2]}_{row[3]}" if row[2] not in ("", "TOT") else row[3] or "margins",
-            *(cell_text(c, batch.options.decimal) for c in row[4:]),
+            *(cell_text(c, batch.options.decimal_mark) for c in row[4:]),
         )
         for n, row in enumerate(cells[top + 1 :], top + 2)
     ]

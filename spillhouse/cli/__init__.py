@@ -19,6 +19,11 @@ def main() -> None:
 
     try:
         app(prog_name="spillhouse")
-    except SpillhouseError as error:
+    except (SpillhouseError, OSError) as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(2)
+    except (KeyboardInterrupt, ImportError) as error:
+        # Ctrl-C during the import of a compiled module arrives as its failure.
+        if isinstance(error, ImportError) and not isinstance(error.__context__, KeyboardInterrupt):
+            raise
+        sys.exit(130)

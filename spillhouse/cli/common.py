@@ -16,7 +16,13 @@ Db = Annotated[
 Dataset = Annotated[str, typer.Option(metavar="NAME", help="The dataset, a schema of the warehouse.")]
 Sheet = Annotated[str | None, typer.Option(metavar="NAME", help="The workbook's sheet, if several fit.")]
 Encoding = Annotated[str | None, typer.Option(metavar="NAME", help="The text's encoding, if not Unicode: cp1252, ...")]
-Decimal = Annotated[str, typer.Option(metavar="MARK", help="The decimal mark: . or ,")]
+Decimal = Annotated[
+    str | None, typer.Option(metavar="MARK", help="The decimal mark, if the file leaves a doubt: . or ,")
+]
+Thousands = Annotated[str | None, typer.Option(metavar="MARK", help="The thousands mark, likewise.")]
+Missing = Annotated[
+    list[str] | None, typer.Option(metavar="TEXT", help="A further spelling of a missing value, such as -999.")
+]
 Jobs = Annotated[int, typer.Option(min=1, help="Processes for the independent fits. It needs the extra dask.")]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler for those fits.")]
 

@@ -12,7 +12,9 @@ from spillhouse.cli.common import (
     Db,
     Decimal,
     Encoding,
+    Missing,
     Sheet,
+    Thousands,
     help_list,
     listed_pairs,
     pairs,
@@ -69,12 +71,18 @@ def load(
     sheet: Sheet = None,
     from_table: Annotated[str | None, typer.Option(metavar="NAME", help="The table to read from a database.")] = None,
     encoding: Encoding = None,
-    decimal: Decimal = ".",
-    thousands: Annotated[
-        str | None, typer.Option(metavar="MARK", help="The thousands mark, if numbers have one.")
-    ] = None,
+    decimal: Decimal = None,
+    thousands: Thousands = None,
     date_format: Annotated[
-        str | None, typer.Option(metavar="FORM", help="The form of dates, if not ISO: %d/%m/%Y, ...")
+        str | None,
+        typer.Option(
+            metavar="FORM", help="If the dates leave a doubt: day-first, month-first, excel, stata, %d/%m/%y, ..."
+        ),
+    ] = None,
+    missing: Missing = None,
+    pad: Annotated[
+        list[str] | None,
+        typer.Option(metavar="OURS=DIGITS,...", help="For `table`: restore identifiers' leading zeros."),
     ] = None,
     skip_unknown_countries: Annotated[
         bool, typer.Option("--skip-unknown-countries", help="For `table`: set aside rows whose country is not ISO's.")
@@ -98,6 +106,8 @@ def load(
     table = paths.pop(0) if source == "table" else None
     if source == "table" and not paths:
         raise spillhouse.SpillhouseError("Name our table and then your file: spillhouse load table country_year FILE.")
+    if not all(width.isdecimal() for width in listed_pairs("--pad", pad).values()):
+        raise spillhouse.SpillhouseError("--pad takes a column and its number of digits, as in firm_id=6.")
     result = spillhouse.connect(db, dataset).load(
         source,
         *paths,
@@ -115,6 +125,8 @@ def load(
         consolidation=consolidation,
         currency=currency,
         year=year,
+        missing=missing or (),
+        pad={name: int(width) for name, width in listed_pairs("--pad", pad).items()},
         simulated=simulated,
     )
     print(result)
@@ -124,6 +136,29 @@ def unload(load_id: Annotated[int, typer.Argument(help="As `spillhouse status` l
     """Take a load's rows out again."""
     spillhouse.connect(db).unload(load_id)
     print(f"Took out load {load_id}.")
+
+
+def check(
+    as_json: Annotated[
+        bool, typer.Option("--json", help="Print JSON, with the SQL that lists each check's cases.")
+    ] = False,
+    strict: Annotated[bool, typer.Option("--strict", help="Exit with 1 if anything is found.")] = False,
+    db: Db = None,
+    dataset: Dataset = "main",
+) -> None:
+    """Look for orphans, gaps in panels, stakes above 100%, impossible dates and changes of unit."""
+    warehouse = spillhouse.connect(db, dataset)
+    found = warehouse.check()
+    if warehouse.datasets()[dataset]:
+        warn("Note: these are simulated data.")
+    if as_json:
+        print(found.to_json(orient="records", indent=2))
+    elif found.empty:
+        print(f"Nothing was found in dataset {dataset}.")
+    else:
+        print_records(found.drop(columns="sql").to_dict("records"))
+        warn("None of these need be an error. --json gives the SQL that lists each one's cases.")
+    raise typer.Exit(int(strict and not found.empty))
 
 
 def status(

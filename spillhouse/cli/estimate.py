@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 import typer
 
 import spillhouse
-from spillhouse.cli.common import Dataset, Db, Decimal, Encoding, Sheet, new_app, pairs, warn
+from spillhouse.cli.common import Dataset, Db, Decimal, Encoding, Missing, Sheet, Thousands, new_app, pairs, warn
 from warehouse.errors import SpillhouseError
 
 if TYPE_CHECKING:
@@ -57,7 +57,9 @@ def _estimate(
     ] = None,
     sheet: Sheet = None,
     encoding: Encoding = None,
-    decimal: Decimal = ".",
+    decimal: Decimal = None,
+    thousands: Thousands = None,
+    missing: Missing = None,
     db: Db = None,
     dataset: Dataset = "main",
 ) -> None:
@@ -72,7 +74,15 @@ def _estimate(
     frame = (
         _query(sql, db, dataset)
         if sql is not None
-        else _file(str(data), options, sheet=sheet, encoding=encoding, decimal=decimal)
+        else _file(
+            str(data),
+            options,
+            sheet=sheet,
+            encoding=encoding,
+            decimal=decimal,
+            thousands=thousands,
+            missing=missing or (),
+        )
     )
     result = getattr(spillhouse, name)(frame, **options)
     tables = [result_table(result)]

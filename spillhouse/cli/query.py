@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
+import spillhouse
 from analysis import studies
 from spillhouse.cli.common import Dataset, Db, print_grid, print_records, warn
 from warehouse.errors import SpillhouseError
@@ -59,6 +60,21 @@ def _point_to_the_data(con: "Connection", dataset: str, query: str) -> None:
     ]
     if loaded and dataset not in loaded and not any(f"{name}." in query for name in loaded):
         warn(f"Note: nothing is loaded in dataset {dataset}. Data are in: {', '.join(loaded)}. Choose with --dataset.")
+
+
+def spark(
+    views: Annotated[list[str], typer.Argument(metavar="VIEW...", help="Views, as `describe` lists them.")],
+    tables: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="A folder whose TABLE.parquet stand in for the warehouse's.")
+    ] = None,
+    work: Annotated[Path | None, typer.Option(metavar="DIR", help="On a cluster, a folder that all can reach.")] = None,
+    master: Annotated[str | None, typer.Option(metavar="URL", help="Spark's master. Default: Spark's own.")] = None,
+    db: Db = None,
+    dataset: Dataset = "main",
+) -> None:
+    """Compute views on Spark and store them as tables. It needs the extra spark."""
+    stored = spillhouse.connect(db, dataset).compute_on_spark(*views, tables=tables, work=work, master=master)
+    print_records([{"table": name, "rows": rows} for name, rows in stored.items()])
 
 
 def describe(

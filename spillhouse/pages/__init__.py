@@ -41,7 +41,7 @@ _WITHOUT_WAREHOUSE = ("overview", "dictionary", "load")
 
 
 def main() -> None:
-    st.set_page_config(page_title="Spillhouse", page_icon=":material/hub:", layout="wide")
+    st.set_page_config(page_title="Spillhouse", layout="wide")
     st.html("<style>[data-testid=stMainBlockContainer] { padding: 3rem 2.5rem; }</style>")
     sections = {
         section: [

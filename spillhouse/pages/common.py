@@ -2,10 +2,8 @@
 
 import logging
 import re
-import tempfile
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial, wraps
-from pathlib import Path
 from typing import Any, ParamSpec
 
 import pandas as pd
@@ -16,7 +14,7 @@ from analysis.rendering.files import SIMULATED
 from analysis.rendering.table import Table
 from spillhouse import _console
 from warehouse import dictionary
-from warehouse.connection import Location
+from warehouse.connection import Location, temporary_folder
 from warehouse.errors import SpillhouseError
 
 P = ParamSpec("P")
@@ -133,11 +131,11 @@ def export(where: Location, sql: str, name: str, is_simulated: bool) -> None:
         if st.button("Prepare the file"):
             file = f"{name}{'_simulated' * is_simulated}{suffix}"
             try:
-                with st.spinner("Writing"), tempfile.TemporaryDirectory(prefix="spillhouse-") as folder:
-                    _console.export(where, sql, Path(folder) / file)
+                with st.spinner("Writing"), temporary_folder() as folder:
+                    _console.export(where, sql, folder / file)
                     st.download_button(
                         f"Save {plain(file)}",
-                        (Path(folder) / file).read_bytes(),
+                        (folder / file).read_bytes(),
                         file,
                         type="primary",
                         on_click="ignore",

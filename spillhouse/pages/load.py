@@ -65,7 +65,8 @@ def _reading_options() -> dict[str, Any]:
                 format_func=lambda m: {None: "Detect", " ": "Space"}.get(m, m),
                 width=130,
             ),
-            "date_format": st.text_input("Date format", placeholder="%d/%m/%Y", width=130),
+            "date_format": st.text_input("Date format", placeholder="day-first", width=130),
+            "missing": [mark for mark in [st.text_input("Missing mark", placeholder="-999", width=130)] if mark],
             "sheet": st.text_input("Sheet", width=130),
         }
     return {name: value for name, value in given.items() if value}
@@ -86,6 +87,12 @@ def _new(where: Location) -> None:
     if table:
         shown = _preview(paths, options)
         options |= {"table": table, "map": _mapping(tables[table], shown.header)}
+        with st.container(horizontal=True):
+            codes = [name for name in ("firm_id", "assignee_id", "sector", "sic") if name in tables[table].columns]
+            widths = {
+                n: st.number_input(plain(f"Pad {n} to"), 0, 40, None, placeholder="digits", width=160) for n in codes
+            }
+            options["pad"] = {name: width for name, width in widths.items() if width is not None}
     else:
         with st.expander("Preview"):
             guarded(_preview)(paths, options)

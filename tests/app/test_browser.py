@@ -47,9 +47,10 @@ def visit(browser, app):
         return settled(page)
 
     yield opened
-    assert all(re.match(r"(blob:)?http://127\.0\.0\.1:|data:", url) for url in asked)
-    assert all(page.get_by_test_id("stException").count() == 0 for page in context.pages)
+    tracebacks = sum(page.get_by_test_id("stException").count() for page in context.pages)
     context.close()
+    assert tracebacks == 0
+    assert [url for url in asked if not re.match(r"(blob:)?http://127\.0\.0\.1:|data:", url)] == []
 
 
 def settled(page):

@@ -440,7 +440,7 @@ def test_patstat_names_the_table_that_it_lacks(wh):
     paths = [write(Path(f"{name}.csv"), PATSTAT[name]) for name in ("tls201_part01", "tls212_part01")]
     with pytest.raises(SpillhouseError, match="tls212 refers to tls211"):
         wh.load("patstat", *paths)
-    assert wh.load("patstat", paths[0]).tables == {"patent": 2}
+    assert wh.load("patstat", paths[0]).tables == {"patent": 2, "patent_filing": 2}
 
 
 def test_a_load_that_would_keep_nothing_is_refused(wh):

@@ -70,6 +70,7 @@ UNTIDY = {
     "cr": TEXT.replace("\n", "\r").encode(),
     "mixed line ends": TEXT.replace("\n", "\r\n", 2).encode(),
     "title": ('My "table\n\n' + TEXT).encode(),
+    "title with other line ends": ("A title\n\n" + TEXT.replace("\n", "\r\n")).encode(),
     "blank lines": TEXT.replace("\nUSA", "\n\n  \nUSA").encode(),
     "separator rows": (TEXT + ",,,\n").encode(),
     "spaces and case": TEXT.replace(",", " , ").replace("country", "COUNTRY").encode(),
@@ -96,7 +97,7 @@ def test_untidy_text(wh, name):
         (TEXT.replace("0.1", "ten"), r"line 2, column 'value': 'ten' is not a number. Correct it"),
         (TEXT.replace("0.1", "inf"), r"line 2, column 'value': 'inf' is not a number"),
         (TEXT.replace("0.1", "1_0"), r"line 2, column 'value'"),
-        (TEXT.replace("0.1", '"1,234"'), r"line 2, column 'value'.*--decimal"),
+        (TEXT.replace("0.1", '"1,23"'), r"line 2, column 'value'.*--decimal"),
         (TEXT.replace("1992", ""), r"line 4, column 'year': there is no value"),
         (TEXT.replace("NAM", "Narnia"), r"line 2, column 'country': 'Narnia' is not an ISO country"),
         (TEXT.replace("NAM", "NA"), r"line 2, column 'country': 'NA' could be Namibia"),
@@ -127,7 +128,7 @@ def test_a_code_page_is_never_guessed(wh):
 def test_decimal_comma(wh):
     write(Path("a.csv"), TEXT.replace(",", ";").replace(".", ","))
     assert loaded(wh, "a.csv", decimal=",") == EXPECTED
-    write(Path("a.csv"), "country;year;indicator;value\nUSA;1990;x;1.234\n")
+    write(Path("a.csv"), "country;year;indicator;value\nUSA;1990;x;1.23\n")
     with pytest.raises(SpillhouseError, match="not a plain number"):
         loaded(wh, "a.csv", decimal=",")
 

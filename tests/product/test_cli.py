@@ -47,7 +47,7 @@ except SystemExit:
         (["estimate", "dols", *MODEL, "--data", "a.csv", "--dynamics", "own"], "'own' is not one of"),
         (["build", "absent.toml"], "cannot be read"),
         (["describe", "rd_stok"], "Did you mean 'rd_stock'?"),
-        (["app"], "no warehouse at"),
+        (["app", "--read-only"], "no warehouse at"),
         (["unload", "1"], "no warehouse at"),
     ],
 )
@@ -98,16 +98,15 @@ def test_commands_have_their_functions_options_and_defaults():
     for name, command in typer.main.get_command(estimate.app).commands.items():
         flags = {parameter.name: parameter for parameter in command.params}
         for parameter in list(inspect.signature(getattr(spillhouse, name.replace("-", "_"))).parameters.values())[1:]:
-            assert flags[parameter.name].required or flags[parameter.name].default == parameter.default, (
-                name,
-                parameter,
-            )
+            flag, default = flags[parameter.name], "" if parameter.default == () else parameter.default
+            assert flag.required or flag.default == default, (name, parameter)
 
 
 @pytest.mark.parametrize("name", studies.STUDIES)
 def test_a_studys_function_has_its_options(name):
     parameters = list(inspect.signature(getattr(spillhouse, name.replace("-", "_"))).parameters.values())[1:]
-    assert {p.name: p.default for p in parameters} == studies.find(name).options().model_dump()
+    defaults = {key: None if value == {} else value for key, value in studies.find(name).options().model_dump().items()}
+    assert {p.name: p.default for p in parameters} == defaults
 
 
 def test_the_public_names_are_one_list():

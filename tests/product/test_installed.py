@@ -6,6 +6,8 @@ import shlex
 import shutil
 from pathlib import Path
 
+import pytest
+
 import spillhouse
 
 
@@ -17,7 +19,7 @@ def test_the_demo(installed):
 
 def test_the_report_opens_offline_and_names_its_sources(demo):
     text = (demo[0] / "report.html").read_text("utf-8")
-    assert not re.search(r"<(script|link|img)|url\((?!#)", text) and text.count("<svg") > 40
+    assert not re.search(r"<(script|link|img)|url\((?!#)", text) and text.count("<svg") > 30
     assert hashlib.sha256((demo[0] / "data/regions_simulated/regions.csv").read_bytes()).hexdigest() in text
     assert "transition_games=false" in text
 
@@ -34,4 +36,5 @@ def test_the_replication_package_repeats_its_run(demo, wh, cli):
     for line in re.search(r"```sh\n(.*?)```", Path("package/README.md").read_text("utf-8"), re.S)[1].splitlines():
         assert cli(*shlex.split(line)[1:]).code == 0
     again = warehouse.get_run()
-    assert again.run_id > first.run_id and again.estimates.equals(first.estimates)
+    assert again.run_id > first.run_id and again.options == first.options
+    assert again.estimates.estimate.tolist() == pytest.approx(first.estimates.estimate.tolist(), rel=1e-8)

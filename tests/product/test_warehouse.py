@@ -59,7 +59,7 @@ def test_other_files_are_refused_untouched(tmp_path):
         con.execute("create table precious as select 1")
     for path, message in (
         (tmp_path / "theirs.duckdb", "not a Spillhouse warehouse"),
-        (write(tmp_path / "a.csv", TFP), "cannot be opened"),
+        (write(tmp_path / "a.csv", TFP), "is no warehouse"),
     ):
         before = path.read_bytes()
         with pytest.raises(SpillhouseError, match=message):

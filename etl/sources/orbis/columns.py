@@ -28,6 +28,10 @@ def text(*names: str, at: int | None = None) -> Field:
     return Field(names, optional=True, missing=MISSING, at=at)
 
 
+def date_or_year(*names: str) -> Field:
+    return Field(names, "date", optional=True, missing=MISSING, takes_years=True)
+
+
 def country(*names: str, at: int | None = None) -> Field:
     """WW, YY, ZZ and other codes that are not ISO's mean that the country is unknown."""
     return Field(names, "country", optional=True, missing=MISSING, lenient=".*", at=at)

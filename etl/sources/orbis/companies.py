@@ -9,7 +9,7 @@ from etl.batch import Batch
 from etl.fields import Field
 from etl.reading.layout import Layout, plain
 from etl.sources.orbis import owners, statements
-from etl.sources.orbis.columns import CONSOLIDATION, FIRM_ID, ITEMS, MISSING, country, id_country, text
+from etl.sources.orbis.columns import CONSOLIDATION, FIRM_ID, ITEMS, MISSING, country, date_or_year, id_country, text
 from warehouse.errors import SpillhouseError, listing
 from warehouse.sql import literal, scalar
 
@@ -73,7 +73,7 @@ def read(batch: Batch, layout: Layout) -> Found:
     fields = {
         "firm_id": text(*FIRM_ID),
         "consolidation": text(*CONSOLIDATION),
-        "last": text(*_LAST_YEAR),
+        "last": date_or_year(*_LAST_YEAR),
         **DESCRIPTION,
     }
     # A column may appear twice, and then its first copy counts.

@@ -7,7 +7,7 @@ from etl.accounts import accounting_year
 from etl.batch import Batch
 from etl.fields import Field
 from etl.reading.layout import Layout
-from etl.sources.orbis.columns import CONSOLIDATION, FIRM_ID, ITEMS, MISSING, country, id_country, text
+from etl.sources.orbis.columns import CONSOLIDATION, FIRM_ID, ITEMS, MISSING, country, date_or_year, id_country, text
 from warehouse.sql import literal
 
 CLOSING = ("Closing date", "closdate", "closdate_year")
@@ -16,8 +16,8 @@ _FIELDS = {
     "firm_id": text(*FIRM_ID),
     "country": country("Country ISO code", "ctryiso", "cntrycde"),
     "consolidation": text(*CONSOLIDATION),
-    "closed": text(*CLOSING),
-    "closing_year": text(CLOSING[-1]),
+    "closed": date_or_year(*CLOSING),
+    "closing_year": date_or_year(CLOSING[-1]),
     "months": Field(("Number of months", "nr_months", "months"), "integer", optional=True, missing=MISSING),
     "filing_unit": text("Original units", "orig_units"),
     "filing_currency": Field(
@@ -31,18 +31,12 @@ _FIELDS = {
 
 
 def dated(batch: Batch, rows: str, field: str) -> str:
-    """`rows` with closing_date and year, from a text field that holds a date or a bare year."""
-    spec = Field(field, "date")
-    date = spec.value(field, spec.parsed(field, batch.options))
-    rows = batch.view(f"select * replace (regexp_replace({field}, '[.]0$', '') as {field}) from {rows}")
-    rows = batch.view(f"""
-        select *, case when length({field}) > 4 then {date} end as closing_date,
-            coalesce({accounting_year("closing_date")}, try_cast(regexp_extract({field}, '^[12]...$') as int)) as year
+    """`rows` with closing_date and year, from a field of `date_or_year`."""
+    return batch.view(f"""
+        select *, case when length({field}) > 4 then {field}::date end as closing_date,
+            coalesce({accounting_year("closing_date")}, try_cast({field} as integer)) as year
         from {rows}
     """)
-    complaint = f"{{{field}!r}} is neither a year nor a date like 20071231. Correct it, or add --date-format."
-    batch.reject(rows, f"{field} is not null and year is null", field, complaint)
-    return rows
 
 
 def _converted_to(layout: Layout) -> str | None:

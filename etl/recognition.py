@@ -1,0 +1,45 @@
+"""Says what a file is, when it is not what a source takes."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+
+from etl import reading
+from etl.options import Options
+from etl.reading import impostors
+from etl.reading.files import File
+from etl.reading.layout import lacking
+from warehouse.errors import SpillhouseError
+
+# Columns that together give a provider's file away.
+_SIGNATURES = {
+    "pwt": ["countrycode rtfpna"],
+    "wdi": ["country_code indicator_code", "country_code series_code"],
+    "oecd-rd": ["location measure time value"],
+    "cow": ["ccode1 ccode2 flow1"],
+    "baci": ["t i j k v"],
+    "nber": ["patent gyear", "citing cited"],
+    "patentsview": ["patent_id patent_date", "patent_id citation_patent_id", "patent_id citation_id"],
+    "patstat": ["appln_id", "pat_publn_id"],
+    "kpss": ["patent_num permno"],
+    "orbis": ["bvd_id_number", "bvdid", "subsidiary_bvd_id"],
+    "compustat": ["gvkey datadate", "gvkey fyear"],
+    "crsp": ["permno ret", "permno mthret", "gvkey linkdt"],
+    "market": ["cpiaucns", "cpiaucsl"],
+    "eurostat": ["prod_na induse", "indic_bt nace_r2", "statinfo currency"],
+    "icio": ["aus_hfce", "hfce_aus"],
+    "wiod": ["aus_c1"],
+    "wipo": ["office origin"],
+}
+
+
+def diagnosis(files: Sequence[File], source: str, options: Options) -> str:
+    """A sentence on the first of a few files that we can place, with a space before it; or nothing."""
+    for file in files[:5]:
+        with suppress(SpillhouseError):
+            if complaint := impostors.complaint(file):
+                return f" {complaint}"
+            header = reading.layout(file, [], options).header
+            for other, signatures in _SIGNATURES.items():
+                if other != source and any(not lacking(header, [[name] for name in own.split()]) for own in signatures):
+                    return f" {file.name} looks like a file for the source {other}: try `spillhouse load {other}`."
+    return ""

@@ -1,0 +1,53 @@
+-- Simulated rows for the tables that the demo leaves empty, so that every branch of every view has some.
+create temp macro pick(options, key) as options[1 + (hash(key) % len(options))::integer];
+create temp macro draw(key) as (1 + hash(key) % 997) / 998;
+create temp macro places() as ['USA', 'DEU', 'FRA', 'JPN', 'CHN', 'IND', 'KEN'];
+
+delete from patent where hash(patent_id, 0) % 3 > 0;
+delete from firm_year where hash(firm_id) % 3 > 0 and firm_id not in (select firm_id from firm_code);
+update patent set family_id = hash(patent_id) % 15000, application_year = coalesce(application_year, 1990);
+create temp table chosen as select patent_id, assignee_id from patent where hash(family_id, 1) % 4 = 0;
+create temp table listed as select firm_id, code_type, firm_code from firm_code;
+
+insert into location by name select 'l' || c as location_id, c as country from unnest(places()) as t (c);
+update patent_inventor set country = null, location_id = 'l' || pick(places(), patent_id) where hash(patent_id) % 9 = 0;
+insert into patent_assignee by name
+select patent_id, 'a' || n || hash(patent_id) % 40 as assignee_id, n as sequence, pick(places(), patent_id || n) as country
+from chosen, range(2) as t (n) where draw(patent_id || n) < 0.6;
+insert into patent_class by name
+select patent_id, 'ipc' as scheme, pick(['A01B 1/00', 'H04L 9/00', 'C07D 2/00'], patent_id) as class_code, 0 as sequence from chosen;
+insert into patent_filing by name
+select patent_id, pick(['USA', 'EP', 'EP', 'CHN', 'JPN'], patent_id) as office, 1990 + hash(patent_id, 2) % 2 as priority_year,
+    true as is_granted, 1 as applicants, 1 + hash(patent_id, 3) % 3 as inventors, hash(patent_id, 4) % 15 as citing_families
+from chosen;
+insert into patent_fee by name
+select patent_id, c as country from patent_filing, unnest(['DEU', 'FRA']) as t (c) where office = 'EP' and draw(patent_id || c) < 0.4;
+insert into class_industry (class_code, industry, probability) values ('A01B', '0111', 0.6), ('A01B', '2821', 0.4), ('H', '26', 1), ('C07', '21', 1);
+insert into office_filing (office, origin, year, applications) values ('IND', 'USA', 1990, 60), ('IND', 'unknown', 1990, 30);
+
+insert into patent_firm by name
+select patent_id, code_type, firm_code from chosen join listed on hash(patent_id) % 200 = hash(firm_code) % 200;
+insert into assignee_firm by name
+select 'a0' || hash(firm_code) % 40 as assignee_id, code_type, firm_code, 1 as spell, 1980 as first_year from listed;
+insert into firm_assignee by name select distinct firm_id, 'a1' || hash(firm_id) % 40 as assignee_id from listed;
+insert into firm_segment by name
+select firm_id, '28' || n || hash(firm_id) % 3 as market, draw(firm_id || n) as sales
+from (select distinct firm_id from listed), range(2) as t (n);
+
+insert into exchange_rate by name select 'EUR' as currency, y as year, 0.5 + draw(y) as per_usd from range(1990, 2015) as t (y);
+insert into io_industry by name
+select io_table, customer as industry, 3 * sum(value_m) as output_m from io_flow group by io_table, customer;
+insert into sector_link by name
+select min(supplier) as sector, max(supplier) as other_sector, 0.3 as closeness, 0.1 as io_share from io_flow;
+
+insert into country_indicator by name
+select c as country, y as year, i as indicator, 1 + 5 * draw(c || y || i) as value
+from unnest(places()) as a (c), range(1990, 1992) as b (y),
+    unnest(['NY.GDP.MKTP.CD', 'SP.POP.1564.TO', 'GB.XPD.RSDV.GD.ZS', 'PA.NUS.PPPC.RF']) as d (i);
+insert into world_io_industry by name
+select 'icio-isic4' as scheme, 1990 as year, c as country, i as industry, 'icio-isic4' as classification, i[:2] as division,
+    9 + draw(c || i) as output_usd_m, 4 + draw(i || c) as value_added_usd_m
+from unnest(places()) as a (c), unnest(['01T03', '26']) as b (i);
+insert into world_io_flow by name
+select scheme, year, country as exporter, industry, c as importer, draw(country || industry || c) as value_usd_m
+from world_io_industry, unnest(places()) as t (c);

@@ -1,0 +1,130 @@
+"""Computes views on Spark, over Parquet, and brings the results into the warehouse."""
+
+import glob
+import shutil
+import uuid
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+from warehouse import dictionary, lineage
+from warehouse.connection import Location, reading, temporary_folder, writing
+from warehouse.errors import SpillhouseError, listing, unknown
+from warehouse.sql import Connection, literal, quoted, scalar, stamp
+
+SUFFIX = "_spark"
+
+
+def compute(
+    where: Location, views: Sequence[str], *, tables: Path | None, work: Path | None, master: str | None
+) -> dict[str, int]:
+    """Store each view as the table VIEW_spark, all or none of them. Returns those tables' numbers of rows.
+
+    A table comes from `tables`/NAME.parquet if that exists, and otherwise from the warehouse.
+    """
+    known = [name for name, entry in dictionary.with_role("view").items() if not entry.is_meta]
+    for view in views:
+        if view not in known:
+            raise unknown("view", view, known)
+    needed = {name for view in views for name in _under(view)}
+    inputs = sorted(needed.difference(known))
+    outside = {name: path for name in inputs if tables and (path := tables.absolute() / f"{name}.parquet").exists()}
+    if tables and not outside:
+        raise SpillhouseError(f"{tables} has none of these as NAME.parquet: {listing(inputs)}. Check --tables.")
+    with _folder(work) as folder:
+        with reading(where) as con:
+            for name in inputs:
+                limit = "limit 0" if name in outside else ""
+                con.execute(f"copy (select * from {quoted(name)} {limit}) to {literal(folder / name)} (format parquet)")
+            notes = {view: _provenance(con, where.dataset, view, outside) for view in views}
+        with _session(master) as spark:
+            for name in inputs:
+                frame = spark.read.parquet((folder / name).as_uri())
+                frame = _conformed(spark, outside[name], name, frame.schema) if name in outside else frame
+                frame.createOrReplaceTempView(name)
+            for view in filter(needed.__contains__, known):  # the dictionary lists a view after those that it reads
+                _materialise(spark, view, folder / view, is_wanted=view in views)
+        with writing(where) as con:
+            return {view + SUFFIX: _store(con, view, folder / view, notes[view]) for view in views}
+
+
+def _under(name: str) -> set[str]:
+    return {name}.union(*map(_under, lineage.reads(name)))
+
+
+@contextmanager
+def _folder(work: Path | None) -> Iterator[Path]:
+    if work is None:
+        with temporary_folder() as folder:
+            yield folder
+        return
+    (folder := work.absolute() / f"spillhouse-{uuid.uuid4().hex}").mkdir(parents=True)
+    try:
+        yield folder
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+@contextmanager
+def _session(master: str | None) -> Iterator[Any]:
+    """A session of our own, inside the caller's Spark if one is running."""
+    if not (find_spec("pyspark") and find_spec("sqlglot")):
+        raise SpillhouseError('This needs Spark and Java 17 or later. In the checkout, run: pip install ".[spark]"')
+    from pyspark.errors import PySparkException
+    from pyspark.sql import SparkSession
+
+    with ExitStack() as stack:
+        try:
+            if (running := SparkSession.getActiveSession()) is None:
+                builder = SparkSession.builder.appName("spillhouse").config("spark.log.level", "ERROR")
+                running = (builder.master(master) if master else builder).getOrCreate()
+                stack.callback(running.stop)
+            spark = running.newSession()
+            spark.conf.set("spark.sql.ansi.enabled", "true")  # an overflow or a bad cast is an error, not a null
+            yield spark
+        except PySparkException as error:
+            raise SpillhouseError(
+                f"Spark stopped, and nothing was stored: {str(error).strip().splitlines()[0]} It needs Java 17 or "
+                "later, and on a cluster a --work folder that every machine can reach."
+            ) from None
+
+
+def _conformed(spark: Any, path: Path, table: str, fields: Any) -> Any:
+    """A user's Parquet with our table's types. Columns that it lacks are null, and the key must be there."""
+    from pyspark.sql import functions
+
+    frame = spark.read.parquet(path.as_uri())
+    if lacking := [name for name in dictionary.relation(table).key if name not in frame.columns]:
+        raise SpillhouseError(f"{path} has no column {listing(lacking)}. `spillhouse describe {table}` lists them.")
+    columns = [(frame[f.name] if f.name in frame.columns else functions.lit(None)).cast(f.dataType) for f in fields]
+    return frame.select(*columns).toDF(*fields.names)
+
+
+def _materialise(spark: Any, view: str, path: Path, *, is_wanted: bool) -> None:
+    """A view that is only a step stays a plan, so that Spark reads no more of it than it needs."""
+    from warehouse.translation import for_spark
+
+    frame = spark.sql(for_spark(view))
+    if is_wanted:
+        frame.write.parquet(path.as_uri())
+        frame = spark.read.schema(frame.schema).parquet(path.as_uri())
+    frame.createOrReplaceTempView(view)
+
+
+def _provenance(con: Connection, dataset: str, view: str, outside: dict[str, Path]) -> str:
+    numbers = sorted({row["load_id"] for row in lineage.files_under(con, dataset, view)})
+    files = [f"{name} from {outside[name]}" for name in lineage.tables_under(view) if name in outside]
+    made = stamp("at")
+    return (
+        f"The view {view}, computed on Spark at {made['at']:%Y-%m-%d %H:%M} UTC by Spillhouse {made['version']}. It does not follow later changes. "
+        f"Inputs: {'; '.join([f'loads {numbers}', *files])}."
+    )
+
+
+def _store(con: Connection, view: str, folder: Path, note: str) -> int:
+    table, parts = quoted(view + SUFFIX), literal(glob.escape(str(folder)) + "/*.parquet")
+    con.execute(f"create or replace table {table} as select * from {quoted(view)} limit 0")
+    con.execute(f"comment on table {table} is {literal(note)}")
+    return int(scalar(con, f"insert into {table} by name select * from read_parquet({parts}, hive_partitioning = false)"))
