@@ -55,7 +55,9 @@ def ours(job: str, data: pd.DataFrame) -> list[float]:
         fit = spillhouse.cox(data, duration="duration", event="event", x=X)
         return [*fit.coefficients, *fit.std_errors]
     if job == "paired":
-        fit = spillhouse.paired_duration(data, unit="unit", duration="duration", x=X, censor="censor", censoring="weights")
+        fit = spillhouse.paired_duration(
+            data, unit="unit", duration="duration", x=X, censor="censor", censoring="weights"
+        )
         return [*fit.coefficients]
     if job == "panel":
         fit = spillhouse.swamy(data, unit="unit", time="time", y="y", x=["x1", "x2"], gamma="subtracted")

@@ -164,7 +164,9 @@ class Warehouse:
         """Store each view as the table VIEW_spark, as `spillhouse spark` does. Returns the tables' numbers of rows."""
         from warehouse import spark
 
-        folders = {name: Path(path).expanduser() if path else None for name, path in (("tables", tables), ("work", work))}
+        folders = {
+            name: Path(path).expanduser() if path else None for name, path in (("tables", tables), ("work", work))
+        }
         return spark.compute(self._where, views, master=master, **folders)
 
     def settings(self) -> dict[str, Any]:

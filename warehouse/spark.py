@@ -127,4 +127,6 @@ def _store(con: Connection, view: str, folder: Path, note: str) -> int:
     table, parts = quoted(view + SUFFIX), literal(glob.escape(str(folder)) + "/*.parquet")
     con.execute(f"create or replace table {table} as select * from {quoted(view)} limit 0")
     con.execute(f"comment on table {table} is {literal(note)}")
-    return int(scalar(con, f"insert into {table} by name select * from read_parquet({parts}, hive_partitioning = false)"))
+    return int(
+        scalar(con, f"insert into {table} by name select * from read_parquet({parts}, hive_partitioning = false)")
+    )

@@ -24,7 +24,9 @@ def clustered(panel: Panel, x: Array, fit: Fit, parameters: int) -> Covariance:
     """The sandwich by unit, times N/(N-1) · (n-1)/(n-parameters), as Stata scales it."""
     n, units = len(panel), panel.n_units
     if units < 2:
-        raise EstimationError(f"Clustered standard errors need two units of '{panel.spec['unit']}'. Choose another cov.")
+        raise EstimationError(
+            f"Clustered standard errors need two units of '{panel.spec['unit']}'. Choose another cov."
+        )
     influence = panel.sums(x * fit.residuals[:, None]) @ fit.xx_inverse
     scale = units / (units - 1) * (n - 1) / (n - parameters)
     return Covariance(scale * influence.T @ influence, f"clustered by {panel.spec['unit']}", units - 1)

@@ -120,7 +120,9 @@ def _unit_regressions(panel: Panel) -> tuple[Panel, list[Fit]]:
         ols(panel.demean(panel.x), panel.y, panel.terms, raw=panel.x)  # which names a term at fault in every unit
     panel = panel.keep_units(usable, "collinear regressors or an exact fit within the unit")
     if panel.n_units < 2:
-        raise EstimationError(f"Random coefficients need two units of '{panel.spec['unit']}' with a regression of their own.")
+        raise EstimationError(
+            f"Random coefficients need two units of '{panel.spec['unit']}' with a regression of their own."
+        )
     return panel, [fit for fit in fits if fit is not None]
 
 

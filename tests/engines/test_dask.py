@@ -32,7 +32,9 @@ def test_a_worker_dies_in_the_middle(tmp_path):
         return number**2, os.getpid()
 
     with (
-        distributed.LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster,
+        distributed.LocalCluster(
+            n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+        ) as cluster,
         spillhouse.workers(scheduler=cluster.scheduler_address),
     ):
         squares, processes = zip(*parallel.each("Squares", fit, range(12)), strict=True)

@@ -27,7 +27,9 @@ def read(content, kinds, **options):
     with duckdb.connect() as con:
         layout = reading.layout(File(path), [[name] for name in kinds], Options(**options))
         staged = stage(con, "staged", layout, fields, Options(**options))
-        return con.execute(f"select {', '.join(kinds)} from ({staged.query}) where not _is_empty order by _row").fetchall()
+        return con.execute(
+            f"select {', '.join(kinds)} from ({staged.query}) where not _is_empty order by _row"
+        ).fetchall()
 
 
 def column(kind, *cells, **options):

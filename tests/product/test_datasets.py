@@ -14,7 +14,15 @@ from support import load_text, older_warehouse, rows
 from warehouse import schema
 
 # Older files are built from these steps, so none may change. A change to the format is a new step.
-STEPS = {1: '3133191fcc4eabc4', 2: 'd08d9f4e0dab2159', 3: 'aa6567c81a91f475', 4: '123b509da54bf030', 5: '8c773d7562b2e0a6', 6: '55b76c99d02fedfa', 7: '7da6b5d2bd97cb0b'}
+STEPS = {
+    1: "3133191fcc4eabc4",
+    2: "d08d9f4e0dab2159",
+    3: "aa6567c81a91f475",
+    4: "123b509da54bf030",
+    5: "8c773d7562b2e0a6",
+    6: "55b76c99d02fedfa",
+    7: "7da6b5d2bd97cb0b",
+}
 TFP = "country,year,tfp\nUSA,1990,1.5\n"
 
 
@@ -65,7 +73,9 @@ def test_an_export_of_an_older_format_is_restored(wh):
         if name != "meta.dataset":
             frame.to_parquet(f"{name}.parquet")
             tables[name.removeprefix("mine.")] = {"file": f"{name}.parquet", "rows": len(frame)}
-    Path("dataset.json").write_text(json.dumps({"format": 2, "dataset": "mine", "is_simulated": False, "tables": tables}))
+    Path("dataset.json").write_text(
+        json.dumps({"format": 2, "dataset": "mine", "is_simulated": False, "tables": tables})
+    )
     wh.restore_dataset(".")
     assert rows(wh, "select tfp, dataset from country_year join meta.load using (load_id)") == [(1, "main")]
 

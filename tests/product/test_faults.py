@@ -26,7 +26,9 @@ PROCESSES.set_forkserver_preload(["spillhouse._client", "etl.loading", "analysis
 
 
 def citations(path, count, first=0):
-    pairs = f"select 5000000 + n as citing_id, 1 + hash(n) % 4000000 as cited_id from range({first}, {first + count}) t(n)"
+    pairs = (
+        f"select 5000000 + n as citing_id, 1 + hash(n) % 4000000 as cited_id from range({first}, {first + count}) t(n)"
+    )
     duckdb.sql(f"copy ({pairs}) to '{path}'")
     return Path(path).absolute()
 
@@ -42,7 +44,9 @@ def start(path, code):
 def state(path, tables):
     """As any DuckDB client finds it, with no repair by us."""
     with duckdb.connect(path, read_only=True) as con:
-        present = {name for (name,) in con.sql("select schema_name || '.' || table_name from duckdb_tables()").fetchall()}
+        present = {
+            name for (name,) in con.sql("select schema_name || '.' || table_name from duckdb_tables()").fetchall()
+        }
         counts = [con.sql(f"select count(*) from {name}").fetchall() for name in tables if name in present]
         return len(present), con.sql("select version from meta.format").fetchall(), counts
 
@@ -150,7 +154,9 @@ def running(*arguments):
 
 def test_ctrl_c_stops_a_change_that_would_never_end(wh):
     load_text(wh, "country_year", TFP)
-    endless = "delete from country_year; copy (select 1) to 'began'; select sum(hash(n)) from range(10000000000000) t(n)"
+    endless = (
+        "delete from country_year; copy (select 1) to 'began'; select sum(hash(n)) from range(10000000000000) t(n)"
+    )
     with running("sql", "--write", endless) as process:
         while process.poll() is None and not Path("began").exists():
             time.sleep(0.01)

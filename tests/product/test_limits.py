@@ -80,7 +80,7 @@ def test_a_load_larger_than_the_memory_limit(wh, monkeypatch):
 
 
 def test_names_stay_names_in_sql(tmp_path):
-    wh = spillhouse.connect(tmp_path / "it's; a \"file\".duckdb")
+    wh = spillhouse.connect(tmp_path / 'it\'s; a "file".duckdb')
     pd.DataFrame({"firm_id": [NASTY], NASTY: [NASTY]}).to_csv(name := "a'); select {1}; --.csv", index=False)
     wh.load("table", name, table="firm", map={"name": NASTY}, constant={"industry": NASTY})
     assert rows(wh, "select firm_id, name, industry from firm") == [(NASTY,) * 3]
@@ -91,7 +91,11 @@ def test_names_stay_names_in_sql(tmp_path):
 def test_names_stay_text_in_documents():
     data = cointegrated_panel(0, 5, 10).rename(columns={"x": NASTY, "z": "=1+1"})
     table = spillhouse.regression_table({NASTY: spillhouse.within(data, unit="id", time="t", y="y", x=[NASTY, "=1+1"])})
-    for suffix, live in {"html": ["<b>"], "md": [" <b>", " | *c*", " [d](e)"], "tex": ["\\input{", "5%", "A&B"]}.items():
+    for suffix, live in {
+        "html": ["<b>"],
+        "md": [" <b>", " | *c*", " [d](e)"],
+        "tex": ["\\input{", "5%", "A&B"],
+    }.items():
         table.save(f"t.{suffix}")
         text = Path(f"t.{suffix}").read_text("utf-8")
         assert "drop table firm" in text and [piece for piece in live if piece in text] == []
