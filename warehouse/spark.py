@@ -118,8 +118,8 @@ def _provenance(con: Connection, dataset: str, view: str, outside: dict[str, Pat
     files = [f"{name} from {outside[name]}" for name in lineage.tables_under(view) if name in outside]
     made = stamp("at")
     return (
-        f"The view {view}, computed on Spark at {made['at']:%Y-%m-%d %H:%M} UTC by Spillhouse {made['version']}. It does not follow later changes. "
-        f"Inputs: {'; '.join([f'loads {numbers}', *files])}."
+        f"The view {view}, computed on Spark at {made['at']:%Y-%m-%d %H:%M} UTC by Spillhouse {made['version']}. "
+        f"It does not follow later changes. Inputs: {'; '.join([f'loads {numbers}', *files])}."
     )
 
 

@@ -3,6 +3,7 @@
 import json
 import math
 import os
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -54,7 +55,8 @@ class Table:
             word.add_table(document, self)
             return word.as_bytes(document)
         if suffix == ".csv":
-            return self.to_frame().to_csv(index=False, lineterminator="\n").encode()
+            frame = pd.DataFrame([{_inert(key): _inert(cell) for key, cell in row.items()} for row in self.records])
+            return frame.to_csv(index=False, lineterminator="\n").encode()
         if suffix == ".html":
             return markup.page(self.title, markup.html(self)).encode()
         return {".tex": markup.latex, ".md": markup.markdown, ".txt": markup.text}[suffix](self).encode()
@@ -67,6 +69,11 @@ class Table:
 
     def _repr_html_(self) -> str:
         return markup.STYLE + markup.html(self)
+
+
+def _inert(cell: Any) -> Any:
+    """Text that a spreadsheet would take for a formula gets an apostrophe."""
+    return f"'{cell}" if isinstance(cell, str) and re.match(r"[=@]|[+-](?![\d.]*$)", cell) else cell
 
 
 def records_of(frame: pd.DataFrame) -> list[dict[str, Any]]:

@@ -62,7 +62,8 @@ def test_every_view_on_both_engines(spark, demo, wh):
 def test_what_the_engines_would_do_differently(spark):
     sql = """select min(a / b), max(a / b), sum(1.0 / 3 * a), arg_min(c, a)
         from (values (-1, 0, null), (2, 0, 'x'), (3, 7, 'y')) as t (a, b, c)"""
-    assert tuple(spark.sql(translate(sql)).first()) == pytest.approx(duckdb.sql(sql).fetchone(), rel=1e-14)
+    (*numbers, text), (*expected, their_text) = spark.sql(translate(sql)).first(), duckdb.sql(sql).fetchone()
+    assert numbers == pytest.approx(expected, rel=1e-14) and text == their_text
 
 
 def test_tables_from_parquet_files(spark, wh, cli):

@@ -92,8 +92,9 @@ def test_a_load_that_replaces_another_is_killed(wh):
 
 def test_a_run_is_killed(wh):
     series = "exp(t * 0.02 + (hash(i, t, {}) % 100) / 900)"
-    panel = f"""select ['USA', 'DEU', 'FRA', 'JPN', 'CAN', 'ITA'][i] as country, 1970 + t as year, {series.format(1)} as tfp,
-        {series.format(2)} as domestic_rd_stock, {series.format(3)} as foreign_rd_stock, 0.1 * {series.format(4)} as
+    panel = f"""select ['USA', 'DEU', 'FRA', 'JPN', 'CAN', 'ITA'][i] as country, 1970 + t as year,
+        {series.format(1)} as tfp, {series.format(2)} as domestic_rd_stock,
+        {series.format(3)} as foreign_rd_stock, 0.1 * {series.format(4)} as
         imports_to_gdp from range(1, 7) a(i), range(25) b(t)"""
     duckdb.sql(f"copy ({panel}) to 'panel.csv'")
     wh.load("table", "panel.csv", table="country_year", simulated=True)

@@ -216,4 +216,4 @@ def test_thin_data_are_explained(wh):
     wh.configure(min_employees=0)
     run = spillhouse.fdi_spillovers(wh)
     assert not run.models and "Too thin" in run.failures["production/ITA/24"]
-    assert any("no ownership data for 2000" in note for note in run.notes)
+    assert any("no ownership data for ITA in 2000" in note for note in run.notes)
