@@ -21,6 +21,7 @@ lint: .venv/.dev
 bench: .venv/.dev
 	benchmarks/install_peers $(BIN)/python
 	$(BIN)/python -m benchmarks.citations
+	$(BIN)/python -m benchmarks.spells
 	$(BIN)/python -m benchmarks.fdi
 	$(BIN)/python -m benchmarks.app
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.estimators

@@ -19,18 +19,25 @@ SECTORS = sorted(f"{10 + n % 22}{11 + n // 22}" for n in range(135))
 FIRMS_IN_SECTOR = 79
 
 
+def simulate(folder: Path, scale: str = "1") -> None:
+    """Write the world's files, and the project file loads.toml."""
+    from spillhouse.demo import firm_world, firms
+
+    rng = np.random.default_rng(0)
+    firms.write_world(folder / "data", firm_world.simulate(rng, COUNTRIES, SECTORS, FIRMS_IN_SECTOR * int(scale)), rng)
+    (folder / "loads.toml").write_text("simulated = true\n" + firms.PROJECT.partition("[[run]]")[0])
+
+
 def prepare(folder: Path) -> None:
     """Load the world, and write out each regression's data for the peer."""
     import spillhouse
     from analysis.studies.fdi_spillovers import panel, productivity, regressions, sample
     from analysis.studies.fdi_spillovers.options import Options
-    from spillhouse.demo import firm_world, firms
     from warehouse.connection import Location, reading
 
-    rng, options = np.random.default_rng(0), Options()
-    firms.write_world(folder / "data", firm_world.simulate(rng, COUNTRIES, SECTORS, FIRMS_IN_SECTOR), rng)
-    (folder / "loads.toml").write_text("simulated = true\n" + firms.PROJECT.partition("[[run]]")[0])
+    simulate(folder)
     spillhouse.build(folder / "loads.toml", db=folder / "fdi.duckdb")
+    options = Options()
     with reading(Location(folder / "fdi.duckdb")) as con:
         data = sample.read(con, options)
     domestic = panel.domestic(productivity.estimate(data.firms, options).firms, data.cells)
@@ -131,6 +138,6 @@ def main() -> None:
 
 if __name__ == "__main__":
     if sys.argv[1:]:
-        {"prepare": prepare, "peer": peer, "study": study}[sys.argv[1]](Path(sys.argv[2]))
+        globals()[sys.argv[1]](Path(sys.argv[2]), *sys.argv[3:])
     else:
         main()

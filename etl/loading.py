@@ -105,7 +105,7 @@ def load(where: Location, request: Request, *, obsolete: Sequence[int] = (), pro
         if unused := [file.name for file in files + others if file not in used]:
             batch.note(f"files not used: {listing(unused)}")
         _locate_set_aside(batch)
-        report("Writing")
+        report("Recording the load")
         with transaction(con, where):
             replaced = sorted({*obsolete, *_predecessors(con, where.dataset, request, used)})
             for load_id in replaced:

@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from analysis.estimators import inputs
-from analysis.estimators.newton import Objective, maximise
+from analysis.estimators.newton import Objective, maximise, weighted_products
 from analysis.estimators.result import Array, EstimationError, Result, labelled
 from warehouse.errors import SpillhouseError
 
@@ -46,7 +46,7 @@ def fit_cox(
     if not ended.any():
         raise EstimationError("Every spell is censored, so there is nothing to explain. Check the event column.")
     order = np.argsort(-duration)
-    columns = np.ascontiguousarray(x[order].T)
+    columns = x.T.take(order, axis=1)
     for term, column in zip(terms, columns, strict=True):
         if column.min() == column.max():
             raise EstimationError(f"'{term}' is constant, and the baseline hazard absorbs it. Leave it out.")
@@ -82,11 +82,13 @@ def _partial_likelihood(duration: Array, ended: NDArray[np.bool_], columns: Arra
     def by_time(values: Array) -> Array:
         return np.bincount(time, repeats * values, len(starts)).astype(float)
 
+    weighted = np.empty_like(columns)
+
     def objective(beta: Array) -> tuple[float, Array, Array]:
         index = beta @ columns
         shift = index.max()
         risk = np.exp(index - shift)
-        weighted = columns * risk
+        np.multiply(columns, risk, out=weighted)
         at_risk, sums = np.add.reduceat(risk, starts).cumsum(), np.add.reduceat(weighted, starts, axis=1).cumsum(axis=1)
         total = at_risk[time]
         if ties == "efron":
@@ -98,8 +100,8 @@ def _partial_likelihood(duration: Array, ended: NDArray[np.bool_], columns: Arra
             hazard -= ended * np.repeat(by_time(gone / total), sizes)
             cross = (sums * by_time(gone / total**2)) @ tied.T
             means += (tied * by_time((gone / total) ** 2)) @ tied.T - cross - cross.T
-        weighted *= hazard
+        expected = risk * hazard
         loglik = float(beta @ observed - repeats @ (np.log(total) + shift))
-        return loglik, observed - weighted.sum(axis=1), weighted @ columns.T - means
+        return loglik, observed - columns @ expected, weighted_products(columns, expected) - means
 
     return objective

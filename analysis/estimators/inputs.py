@@ -34,12 +34,15 @@ def numbers(data: pd.DataFrame, names: Sequence[str]) -> Array:
     require_columns(data, names)
     if repeated := {name for name in names if list(names).count(name) > 1}:
         raise SpillhouseError(f"Column {listing(sorted(repeated))} is named twice in the model. Name it once.")
-    values = np.empty((len(data), len(names)))
+    values = np.empty((len(data), len(names)), order="F")
     for position, name in enumerate(names):
         column = data[name]
         if column.dtype.kind in "mM":
             raise SpillhouseError(f"Column '{name}' holds dates or times. Turn it into numbers first.")
-        values[:, position] = pd.to_numeric(column, errors="coerce").to_numpy(float, na_value=np.nan)
+        converted = column if column.dtype.kind in "fiub" else pd.to_numeric(column, errors="coerce")
+        values[:, position] = converted.to_numpy(float, na_value=np.nan)
+        if np.isfinite(values[:, position]).all():
+            continue
         bad = column.notna().to_numpy() & ~np.isfinite(values[:, position])
         if bad.any():
             row = int(bad.argmax())
@@ -47,7 +50,7 @@ def numbers(data: pd.DataFrame, names: Sequence[str]) -> Array:
                 f"Column '{name}' holds '{column.iloc[row]}' in row {row + 1}, which is not a finite number. "
                 "Correct it or make it missing (the log of zero is a common cause)."
             )
-        if len(data) and column.isna().all():
+        if column.isna().all():
             raise EstimationError(f"'{name}' is missing or undefined in every row. Leave it out.")
     return values
 

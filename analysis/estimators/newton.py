@@ -12,6 +12,7 @@ from warehouse.errors import listing
 Objective = Callable[[Array], tuple[float, Array, Array]]
 
 MAX_ITERATIONS = 60
+_BLOCK = 2048
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,12 @@ def maximise(objective: Objective, terms: Sequence[str], scale: Array) -> Maximu
         estimates = estimates + step
         loglik, gradient, information = trial
     return Maximum(estimates, loglik, information, False)
+
+
+def weighted_products(columns: Array, weights: Array) -> Array:
+    """Σ w x x' over the observations, which run along `columns`' rows, in blocks that fit the processor's cache."""
+    blocks = (slice(start, start + _BLOCK) for start in range(0, len(weights), _BLOCK))
+    return np.sum([(columns[:, block] * weights[block]) @ columns[:, block].T for block in blocks], axis=0)
 
 
 def _require_full_rank(information: Array, terms: Sequence[str]) -> None:

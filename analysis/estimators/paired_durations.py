@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from scipy.special import expit
 
 from analysis.estimators import inputs
-from analysis.estimators.newton import maximise
+from analysis.estimators.newton import maximise, weighted_products
 from analysis.estimators.result import Array, EstimationError, Result, labelled
 from warehouse.errors import SpillhouseError, counted
 
@@ -87,14 +87,17 @@ def paired_duration(
     paired = np.flatnonzero(counts > first_rank)
     at = (counts.cumsum() - counts)[paired] + first_rank - 1
     first, second = spells[at], spells[at + 1]
-    difference = values[first, 1 : 1 + len(terms)] - values[second, 1 : 1 + len(terms)]
-    known = ~np.isnan(difference).any(axis=1)
+    columns = values.T[1 : 1 + len(terms)]
+    difference = columns.take(first, axis=1)
+    difference -= columns.take(second, axis=1)
+    known = ~np.isnan(difference).any(axis=0)
     dropped = {
         f"units with fewer than {first_rank + 1} spells": len(labels) - len(paired),
         "pairs with a missing regressor": int((~known).sum()),
     }
+    difference = difference if known.all() else difference.compress(known, axis=1)
     pairs = Pairs(
-        difference[known], (time[first] == time[second])[known], time[second][known], paired[known], limits, dropped
+        difference.T, (time[first] == time[second])[known], time[second][known], paired[known], limits, dropped
     )
     has_next = counts[paired] > first_rank + 1
     unsettled = int((time[spells[at[has_next] + 2]] == time[second[has_next]]).sum())
@@ -122,23 +125,24 @@ def fit_pairs(
             f"There {'is' if kept.sum() == 1 else 'are'} {counted(int(kept.sum()), 'complete pair')} for "
             f"{counted(len(terms), 'coefficient')}. Give each unit a row for each of its spells."
         )
-    columns, tie, weight = np.ascontiguousarray(pairs.difference[kept].T), pairs.is_tie[kept], weight[kept]
+    columns, tie, weight = pairs.difference.T.compress(kept, axis=1), pairs.is_tie[kept], weight[kept]
     scale = np.sqrt(np.einsum("ij,ij->i", columns, columns) / len(weight))
     for term, column in zip(terms, columns, strict=True):
-        if not column[~tie].any():
-            cause = "differs only in tied pairs, which have no order" if column.any() else "never differs within a pair"
+        if not (differs := column != 0).any(where=~tie):
+            cause = "differs only in tied pairs, which have no order" if differs.any() else "never differs within a pair"
             raise EstimationError(f"'{term}' {cause}, so its effect is not identified. Leave it out.")
     events = weight * (1 + tie)
 
     def objective(beta: Array) -> tuple[float, Array, Array]:
         index = beta @ columns
-        miss = expit(-index)
+        odds = np.exp(-abs(index))
+        miss = np.where(index > 0, odds, 1) / (1 + odds)
         # ln(1 - p) is ln p less the index.
-        loglik = events @ (np.minimum(index, 0) - np.log1p(np.exp(-abs(index)))) - (weight * tie) @ index
+        loglik = events @ (np.minimum(index, 0) - np.log1p(odds)) - (weight * tie) @ index
         return (
             float(loglik),
             columns @ (events * miss - weight * tie),
-            (columns * (events * miss * (1 - miss))) @ columns.T,
+            weighted_products(columns, events * miss * (1 - miss)),
         )
 
     found = maximise(objective, terms, scale)

@@ -11,10 +11,11 @@ from warehouse.connection import Location
 
 _FIRMS = """
     select firm_id, coalesce(name, firm_id) as name, country, sector, sic, coalesce(patents, 0) as patents,
-        firm_id in (select firm_id from firm_class_count) as has_classes
+        (firm_id in (select firm_id from firm_class_count))::integer * 2
+            + (firm_id in (select firm_id from ownership))::integer as richness
     from firm left join (select firm_id, sum(patents) as patents from firm_patent_year group by 1) using (firm_id)
     where firm_id = $2 or contains(lower(concat(name, ' ', firm_id)), lower($1))
-    order by firm_id = $2 desc, has_classes desc, patents desc, firm_id limit 200
+    order by firm_id = $2 desc, richness desc, patents desc, firm_id limit 200
 """
 _OWNERS = """
     select year, coalesce(owner_name, owner_id) || coalesce(' (' || owner_country || ')', '') as owner, share
@@ -73,7 +74,7 @@ def _firm(where: Location) -> None:
         st.info("No firm matches." if wanted else "This dataset has no firms.")
         return
     with right:
-        names = firms.sort_values(["has_classes", "patents", "firm_id"], ascending=[False, False, True]).name
+        names = firms.sort_values(["richness", "patents", "firm_id"], ascending=[False, False, True]).name
         chosen = state.choice(
             "Firm",
             "firm",
