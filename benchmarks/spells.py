@@ -68,7 +68,9 @@ def main() -> None:
         ours = measure("-m", "spillhouse", "sql", QUERY, "--db", warehouse.path, "--out", folder / "ours.parquet")
         check_agreement(folder)
     print(f"pandas {theirs[0]:.1f} s, {theirs[1]:.2f} GB; Spillhouse {ours[0]:.1f} s, {ours[1]:.2f} GB.")
-    print(f"{theirs[0] / ours[0]:.1f} times faster (the target is 2), in {ours[1] / theirs[1]:.2f} of the memory (0.5).")
+    print(
+        f"{theirs[0] / ours[0]:.1f} times faster (the target is 2), in {ours[1] / theirs[1]:.2f} of the memory (0.5)."
+    )
 
 
 if __name__ == "__main__":

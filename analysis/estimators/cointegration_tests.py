@@ -41,7 +41,7 @@ def engle_granger(
         raise EstimationError("MacKinnon's p-values cover up to 5 regressors. Use fewer, or Kao's test.")
     panel, residuals = _unit_residuals(Panel.from_frame(data, unit, time, y, terms), adf_lags, deterministics)
     t = [DickeyFuller.of(e, adf_lags, "none").t(df_correction=True) for e in residuals]
-    p = np.array([mackinnon_p(value, deterministics, len(terms) + 1) for value in t])
+    p = mackinnon_p(t, deterministics, len(terms) + 1)
     statistic, p_value = fisher(p)
     by_unit = pd.DataFrame({"unit": panel.labels, "nobs": panel.sizes - adf_lags - 1, "adf": t, "p_value": p})
     return Result(

@@ -1,8 +1,10 @@
 """The augmented Dickey-Fuller regression of one series, shared by unit-root and cointegration tests."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import special
 
 from analysis.estimators.least_squares import deterministic_terms, partial_out
@@ -26,12 +28,12 @@ class DickeyFuller:
         net, _ = partial_out(np.column_stack([change[lags:], series[lags:-1]]), controls)
         return cls(net[:, 0], net[:, 1], controls.shape[1] + 1)
 
-    @property
+    @cached_property
     def slope(self) -> float:
         """ρ - 1."""
         return float(self.level @ self.change / (self.level @ self.level))
 
-    @property
+    @cached_property
     def residuals(self) -> Array:
         return self.change - self.slope * self.level
 
@@ -52,11 +54,17 @@ def testable(panel: Panel, lags: int, other_terms: int) -> Panel:
     return panel.keep_units(np.array(varies), "the series is constant or a straight line")
 
 
-def mackinnon_p(t: float, deterministics: str, variables: int = 1) -> float:
-    """MacKinnon's (1994) asymptotic p-value of a Dickey-Fuller t."""
-    from statsmodels.tsa.adfvalues import mackinnonp  # slow to import
+def mackinnon_p(t: ArrayLike, deterministics: str, variables: int = 1) -> Array:
+    """MacKinnon's (1994) asymptotic p-values of Dickey-Fuller t's, from his coefficients as statsmodels lists them."""
+    from statsmodels.tsa import adfvalues  # slow to import
 
-    return float(mackinnonp(t, {"constant": "c", "trend": "ct"}[deterministics], variables))
+    kind, values = {"constant": "c", "trend": "ct"}[deterministics], np.asarray(t, float)
+    least, middle, most, small, large = (
+        getattr(adfvalues, f"tau_{name}")[variables - 1]
+        for name in (f"min_{kind}", f"star_{kind}", f"max_{kind}", f"{kind}_smallp", f"{kind}_largep")
+    )
+    z = np.where(values <= middle, np.polyval(small[::-1], values), np.polyval(large[::-1], values))
+    return np.select([values < least, values > most], [0.0, 1.0], special.ndtr(z))
 
 
 def fisher(p_values: Array) -> tuple[float, float]:

@@ -25,7 +25,7 @@ def require_columns(data: pd.DataFrame, names: Sequence[str]) -> None:
     for name in names:
         if name not in data.columns:
             raise unknown("column", name, map(str, data.columns))
-        if (data.columns == name).sum() > 1:
+        if not data.columns.is_unique and (data.columns == name).sum() > 1:
             raise SpillhouseError(f"The data have two columns named '{name}'. Rename one.")
 
 

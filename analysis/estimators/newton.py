@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numba import njit
 
 from analysis.estimators.result import Array, EstimationError
 from warehouse.errors import listing
@@ -12,7 +13,7 @@ from warehouse.errors import listing
 Objective = Callable[[Array], tuple[float, Array, Array]]
 
 MAX_ITERATIONS = 60
-_BLOCK = 2048
+_BLOCK = 512  # observations that stay in the processor's cache
 
 
 @dataclass(frozen=True)
@@ -55,10 +56,22 @@ def maximise(objective: Objective, terms: Sequence[str], scale: Array) -> Maximu
     return Maximum(estimates, loglik, information, False)
 
 
+@njit(cache=True, nogil=True, fastmath={"reassoc", "contract"})
 def weighted_products(columns: Array, weights: Array) -> Array:
-    """Σ w x x' over the observations, which run along `columns`' rows, in blocks that fit the processor's cache."""
-    blocks = (slice(start, start + _BLOCK) for start in range(0, len(weights), _BLOCK))
-    return np.sum([(columns[:, block] * weights[block]) @ columns[:, block].T for block in blocks], axis=0)
+    """Σ w x x' over the observations, which run along the rows. BLAS is slow on a matrix so thin."""
+    total, weighted = np.zeros((len(columns), len(columns))), np.empty(_BLOCK)
+    for start in range(0, len(weights), _BLOCK):
+        own = weights[start : start + _BLOCK]
+        for i in range(len(columns)):
+            first = columns[i, start : start + _BLOCK]
+            for n in range(len(own)):
+                weighted[n] = first[n] * own[n]
+            for j in range(i + 1):
+                second, part = columns[j, start : start + _BLOCK], 0.0
+                for n in range(len(own)):
+                    part += weighted[n] * second[n]
+                total[j, i] = total[i, j] = total[i, j] + part
+    return total
 
 
 def _require_full_rank(information: Array, terms: Sequence[str]) -> None:

@@ -81,12 +81,9 @@ def paired_duration(
         inputs.refuse_rows(abs(own - limits[units]) > 0, own, censor, "A unit has one censoring time in all its rows.")
         inputs.refuse_rows(time > own, time, duration, f"A completed spell cannot outlast its '{censor}'.")
 
-    spells = np.flatnonzero(~np.isnan(time))
-    spells = spells[np.lexsort((time[spells], units[spells]))]
-    counts = np.bincount(units[spells], minlength=len(labels))
-    paired = np.flatnonzero(counts > first_rank)
-    at = (counts.cumsum() - counts)[paired] + first_rank - 1
-    first, second = spells[at], spells[at + 1]
+    ranked = _shortest_spells(time, units, len(labels), first_rank)
+    paired = np.flatnonzero(ranked[1] >= 0)
+    first, second, third = (rows[paired] for rows in ranked)
     columns = values.T[1 : 1 + len(terms)]
     difference = columns.take(first, axis=1)
     difference -= columns.take(second, axis=1)
@@ -99,10 +96,22 @@ def paired_duration(
     pairs = Pairs(
         difference.T, (time[first] == time[second])[known], time[second][known], paired[known], limits, dropped
     )
-    has_next = counts[paired] > first_rank + 1
-    unsettled = int((time[spells[at[has_next] + 2]] == time[second[has_next]]).sum())
+    unsettled = int(((third >= 0) & (time[third] == time[second])).sum())
     notes = [f"In {counted(unsettled, 'unit')} the next spell is as long as the pair's later one; row order chose."]
     return fit_pairs(pairs, terms, censoring, trim, notes=[*(notes if unsettled else []), LIMIT], first_rank=first_rank)
+
+
+def _shortest_spells(time: Array, units: NDArray[np.intp], count: int, first_rank: int) -> list[NDArray[np.intp]]:
+    """Each unit's rows of rank `first_rank` and the next two, or -1. Taking minima in turn is quicker than sorting."""
+    rows, found = np.flatnonzero(~np.isnan(time)), [np.full(count, -1)] * 3
+    for _ in range(min(first_rank, np.bincount(units).max(initial=0)) + 2):
+        own, durations = units[rows], time[rows]
+        least, taken = np.full(count, np.inf), np.full(count, -1)
+        np.minimum.at(least, own, durations)
+        tied = rows[durations == least[own]][::-1]
+        taken[units[tied]] = tied
+        rows, found = rows[taken[own] != rows], [*found[1:], taken]
+    return found
 
 
 def fit_pairs(
@@ -117,7 +126,8 @@ def fit_pairs(
     """`paired_duration` on complete pairs."""
     dropped, weight = dict(pairs.dropped), np.ones(len(pairs.later))
     if censoring == "weights" and len(weight):
-        weight = censoring_weights(pairs, trim)
+        watched = _Watched.of(pairs)
+        weight = watched.weights(trim)
         dropped["pairs trimmed for the largest weights"] = int((weight == 0).sum())
     kept = weight > 0
     if kept.sum() <= len(terms):
@@ -129,7 +139,9 @@ def fit_pairs(
     scale = np.sqrt(np.einsum("ij,ij->i", columns, columns) / len(weight))
     for term, column in zip(terms, columns, strict=True):
         if not (differs := column != 0).any(where=~tie):
-            cause = "differs only in tied pairs, which have no order" if differs.any() else "never differs within a pair"
+            cause = (
+                "differs only in tied pairs, which have no order" if differs.any() else "never differs within a pair"
+            )
             raise EstimationError(f"'{term}' {cause}, so its effect is not identified. Leave it out.")
     events = weight * (1 + tie)
 
@@ -146,10 +158,10 @@ def fit_pairs(
         )
 
     found = maximise(objective, terms, scale)
-    scores = (columns * (events * expit(-found.estimates @ columns) - weight * tie)).T
-    meat = scores.T @ scores
+    scores = columns * (events * expit(-found.estimates @ columns) - weight * tie)
+    meat = weighted_products(scores, np.ones(len(weight)))
     if censoring == "weights":
-        meat += _correction_for_estimated_weights(scores, weight, pairs.later[kept], pairs.unit[kept], pairs.censor)
+        meat += watched.correction(scores, weight, kept)
     bread = np.linalg.inv(found.information)
     return Result(
         method="paired-duration",
@@ -169,23 +181,38 @@ def fit_pairs(
 
 
 def censoring_weights(pairs: Pairs, trim: float) -> Array:
-    """1/G, or zero for a pair that is trimmed. One with G = 0 always is."""
-    times = np.sort(pairs.censor)
-    survivors = len(times) - np.searchsorted(times, pairs.later, side="right")
-    is_kept = (survivors >= np.quantile(survivors, trim)) & (survivors > 0)
-    return np.divide(len(times), survivors, out=np.zeros(len(survivors)), where=is_kept)
+    return _Watched.of(pairs).weights(trim)
 
 
-def _correction_for_estimated_weights(
-    scores: Array, weight: Array, later: Array, unit: NDArray[np.intp], censor: Array
-) -> Array:
-    """Σ (Φ - ρ)(Φ - ρ)' less Σ ΦΦ'. A unit's ρ sums Φ/(nG) over the pairs that end before its censoring time.
+@dataclass(frozen=True)
+class _Watched:
+    """The distinct censoring times in order, with the number of `units` at each.
 
-    So ρ is a running sum over the sorted pairs, and units that share a censoring time share it.
+    For each pair, `own` is the place of its censoring time among them, and `after` that of the first one after it ends.
     """
-    times, position, units = np.unique(censor, return_inverse=True, return_counts=True)
-    first_after = np.searchsorted(times, later, side="right")
-    steps = [np.bincount(first_after, column * weight, len(times)) for column in scores.T]
-    rho = np.cumsum(steps, axis=1) / len(censor)
-    cross = rho[:, position[unit]] @ scores
-    return (rho * units) @ rho.T - cross - cross.T
+
+    units: NDArray[np.intp]
+    own: NDArray[np.intp]
+    after: NDArray[np.intp]
+
+    @classmethod
+    def of(cls, pairs: Pairs) -> "_Watched":
+        places, times = pd.factorize(pairs.censor, sort=True)
+        codes, ends = pd.factorize(pairs.later)
+        return cls(np.bincount(places), places[pairs.unit], np.searchsorted(times, ends, side="right")[codes])
+
+    def weights(self, trim: float) -> Array:
+        """1/G, or zero for a pair that is trimmed. One with G = 0 always is."""
+        survivors = np.r_[self.units[::-1].cumsum()[::-1], 0][self.after]
+        is_kept = (survivors >= np.quantile(survivors, trim)) & (survivors > 0)
+        return np.divide(self.units.sum(), survivors, out=np.zeros(len(survivors)), where=is_kept)
+
+    def correction(self, scores: Array, weight: Array, kept: NDArray[np.bool_]) -> Array:
+        """Σ (Φ - ρ)(Φ - ρ)' less Σ ΦΦ'. A unit's ρ sums Φ/(nG) over the pairs that end before its censoring time.
+
+        So ρ is a running sum over the censoring times, and units that share one share it.
+        """
+        own, after, size = self.own[kept], self.after[kept], len(self.units)
+        rho = np.cumsum([np.bincount(after, row * weight, size) for row in scores], axis=1) / self.units.sum()
+        cross = rho @ np.transpose([np.bincount(own, row, size) for row in scores])
+        return (rho * self.units) @ rho.T - cross - cross.T

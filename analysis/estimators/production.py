@@ -50,13 +50,13 @@ def production(
     units = pd.factorize(data[unit], sort=True)[0]
     inputs.refuse_rows(units < 0, period * np.nan, unit, "Every row needs its unit.")
     inputs.refuse_rows(period != np.round(period), period, time, "Lags need whole periods.")
-    repeated = pd.DataFrame({"unit": units, "time": period}).duplicated().to_numpy()
-    if repeated.any():
-        row = int(repeated.argmax())
+    order = np.lexsort((period, units))
+    if len(repeats := order[1:][(np.diff(units[order]) == 0) & (np.diff(period[order]) == 0)]):
+        row = int(repeats.min())
         raise SpillhouseError(
             f"{unit} {data[unit].iloc[row]} has two rows for {time} {period[row]:g}. Keep one for each."
         )
-    if pd.Series(columns[0]).nunique() < 2:
+    if not len(data) or np.nanmin(columns[0]) == np.nanmax(columns[0]):
         raise EstimationError(f"'{y}' is constant or always missing, so there is nothing to explain.")
     for name, count in ((unit, units.max() + 1), (time, len(np.unique(period)))):
         if count < 2:
@@ -65,7 +65,8 @@ def production(
     frees, states, proxies = ({name: values[name] for name in names} for names in named)
     fit = fit_production(units, period, columns[0], frees, states, proxies, method, form)
     found = {"productivity": fit.productivity} | {f"elasticity_{name}": e for name, e in fit.elasticities.items()}
-    table = data[[unit, time]].assign(**found).dropna(subset="productivity").reset_index(drop=True)
+    known, keys = ~np.isnan(fit.productivity), {name: data[name].array for name in (unit, time)}
+    table = pd.DataFrame({name: column[known] for name, column in (keys | found).items()}, copy=False)
     return replace(fit.result, details={"productivity": table, **fit.result.details})
 
 

@@ -47,10 +47,12 @@ class Found:
 
 def _polynomial(columns: Array, degree: int) -> Array:
     """An orthonormal basis for a constant and all products up to this degree."""
-    spread = columns.std(axis=0)
-    z = (columns - columns.mean(axis=0)) / np.where(spread > 0, spread, 1)
-    chosen = (term for size in range(degree + 1) for term in combinations_with_replacement(range(z.shape[1]), size))
-    return linalg.orth(np.column_stack([z[:, term].prod(axis=1) for term in chosen]), 1e-10)
+    z = [(column - column.mean()) / (column.std() or 1) for column in columns.T]
+    products: dict[tuple[int, ...], Array] = {(): np.ones(len(columns))}
+    for size in range(1, degree + 1):
+        for term in combinations_with_replacement(range(len(z)), size):
+            products[term] = products[term[:-1]] * z[term[-1]]
+    return linalg.orth(np.array(list(products.values())).T, 1e-10)
 
 
 def wooldridge(plants: Plants) -> Found:

@@ -118,7 +118,7 @@ class Result:
 
 def labelled(terms: Sequence[str], estimates: Array, covariance: Array) -> dict[str, Any]:
     """The `coefficients` and `covariance` arguments of a Result."""
-    index = list(terms)
+    index = pd.Index(list(terms))
     return {
         "coefficients": pd.Series(estimates, index=index, dtype=float),
         "covariance": pd.DataFrame(covariance, index=index, columns=index),

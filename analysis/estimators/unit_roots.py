@@ -53,7 +53,7 @@ def unit_root(
     ips = float(np.sqrt(len(t)) * (t.mean() - mean.mean()) / np.sqrt(variance.mean()))
     if np.isnan(ips):
         notes.append("Im, Pesaran and Shin give no moments for so few periods at this lag, so ips is missing.")
-    madwu, madwu_p = fisher(np.array([mackinnon_p(value, deterministics) for value in t]))
+    madwu, madwu_p = fisher(mackinnon_p(t, deterministics))
     if not df_correction:
         notes.append(
             "Residual variances have divisor T, as in R's plm, so ips and madwu reject too often in short "
@@ -61,7 +61,7 @@ def unit_root(
         )
     adf = [fit.t(df_correction=True) for fit in fits]
     by_unit = {"unit": panel.labels, "nobs": periods, "adf": adf}
-    by_unit["p_value"] = [mackinnon_p(value, deterministics) for value in adf]
+    by_unit["p_value"] = mackinnon_p(adf, deterministics)
     return Result(
         method="unit-root",
         statistics={"levinlin": levinlin, "ips": ips, "madwu": madwu, "units": panel.n_units},

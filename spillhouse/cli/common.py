@@ -61,7 +61,9 @@ def new_app(about: str) -> typer.Typer:
 
 def help_list(title: str, entries: Mapping[str, str]) -> str:
     """A block for an epilog; the first line stops it from being re-wrapped."""
-    return "\n".join(["\b", f"{title}:", *(f"  {name:<{max(map(len, entries)) + 2}}{about}" for name, about in entries.items())])
+    return "\n".join(
+        ["\b", f"{title}:", *(f"  {name:<{max(map(len, entries)) + 2}}{about}" for name, about in entries.items())]
+    )
 
 
 def warn(message: str) -> None:

@@ -19,8 +19,9 @@ from warehouse.connection import Location
 def show(name: str, where: Location) -> None:
     study = studies.find(name)
     st.markdown(f"{plain(study.question)} :gray[{plain(studies.STUDIES[name].rpartition('(')[2].rstrip(')'))}.]")
-    if jobs.outcome(name):
-        state.forget("run")
+    with st.container():  # always there, so that the form below keeps its place and stays open
+        if jobs.outcome(name):
+            state.forget("run")
     listed = state.query(
         where,
         "select run_id, ran_at from meta.run where (dataset, study) = (?, ?) order by 1 desc",

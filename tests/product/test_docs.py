@@ -1,7 +1,9 @@
 import re
+import shlex
 import shutil
 from pathlib import Path
 
+import pandas as pd
 import pytest
 import typer
 
@@ -49,12 +51,33 @@ def test_links_lead_somewhere():
             assert not heading or heading in [re.sub(r"[^\w -]", "", t).lower().replace(" ", "-") for t in titles]
 
 
-def test_the_examples_run(demo, wh, capsys):
+def test_the_examples_run(demo, wh, cli, capsys):
     shutil.copy(demo[1].path, wh.path)
     for code in blocks("README.md", "python") + blocks("docs/python.md", "python"):
         exec(code, {})
     assert "m_ln_sf" in capsys.readouterr().out
-    for sql in blocks("docs/warehouse.md", "sql"):
-        assert len(wh.query(sql))
+    for sql in blocks("docs/warehouse.md", "sql") + blocks("docs/recipes.md", "sql"):
+        assert len(spillhouse.connect(dataset="demo").query(sql))
+    assert cli(*shlex.split(blocks("docs/recipes.md", "sh")[0])[1:]).code == 0
+    assert "ln_tfp" in pd.read_stata("panel.dta")
     [project] = blocks("docs/projects.md", "toml")
     assert _project_file.read(write(Path("mine.toml"), project)).datasets == ["mine"]
+
+
+def test_the_tutorial(demo, cli, monkeypatch):
+    shutil.copytree(demo[0] / "data", "output/demo/data")
+    printed = []
+    for language, code in re.findall(r"```(sh|python)\n(.*?)```", text("docs/tutorial.md"), re.DOTALL):
+        if language == "python":
+            exec(code, names := {})
+            assert names["fits"]["DOLS"].coefficients.tolist() == pytest.approx([0.12, 0.3], rel=0.15)
+            continue
+        for command, *arguments in map(shlex.split, code.splitlines()):
+            if command == "export":
+                monkeypatch.setenv(*arguments[0].split("="))
+            else:
+                outcome = cli(*arguments)
+                assert outcome.code == 0, outcome.err
+                printed.append(outcome.out)
+    assert "depreciation_rate" in printed[-1] and "pwt_simulated.dta" in printed[-3]
+    assert "Simulated" in Path("spillovers.tex").read_text("utf-8")
