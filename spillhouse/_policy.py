@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Mapping
 
 from analysis.equilibrium.policy import PolicyModel
-from analysis.studies.patent_policy import calibrations, inputs
+from analysis.studies.patent_policy import calibrations, sample
 from analysis.studies.run import Run
 from spillhouse._client import Warehouse
 from warehouse import runs
@@ -27,7 +27,7 @@ def policy_model(
     """
     with reading(Location(warehouse.path, warehouse.dataset)) as con:
         try:
-            data = inputs.read(con, region_set)
+            data = sample.read(con, region_set)
         except SpillhouseError as error:
             raise SpillhouseError(f"The model cannot run on dataset {warehouse.dataset}. {error}") from None
         name = calibrations.choose(data, calibration, year)

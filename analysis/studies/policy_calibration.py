@@ -1,7 +1,7 @@
 """A calibration of the patent-policy model alone, which `spillhouse policy calibrate` stores as a run."""
 
-from analysis.studies.patent_policy import calibrate, inputs, read
+from analysis.studies.patent_policy import calibrate, read, sample
 from analysis.studies.patent_policy.options import CalibrationOptions
 from analysis.studies.study import Study
 
-STUDY = Study(CalibrationOptions, inputs.TABLES, read, calibrate, only_with=inputs.ONLY_WITH)
+STUDY = Study(CalibrationOptions, sample.TABLES, read, calibrate, only_with=sample.ONLY_WITH)

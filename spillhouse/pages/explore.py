@@ -118,7 +118,7 @@ def _firm(where: Location) -> None:
             bar = st.column_config.ProgressColumn("Jaffe closeness", min_value=0, max_value=1, format="%.2f")
             grid(nearest, labelled=True, column_config={"closeness": bar})
         else:
-            st.caption("No patent classes are known, so there are no nearest firms.")
+            st.caption("Nearest firms need patent classes from the years of the closeness settings, and it has none.")
 
 
 def _bars(frame: pd.DataFrame) -> dict[str, Any]:

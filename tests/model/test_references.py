@@ -7,7 +7,7 @@ import pytest
 import spillhouse
 from analysis.equilibrium import equations as eq
 from analysis.equilibrium import steady
-from analysis.studies.patent_policy import calibrations, inputs
+from analysis.studies.patent_policy import calibrations, sample
 from support import ROOT, shared
 from warehouse.connection import Location, reading
 
@@ -30,7 +30,7 @@ def published(tmp_path_factory):
 @pytest.mark.parametrize(("dataset", "year"), [("main", 2005), ("main", 1992), ("labelled", 2005)])
 def test_steady_state_levels_from_a_cold_start(published, dataset, year):
     with reading(Location(published.path, dataset)) as con:
-        state = steady.solve(calibrations.economy_of(inputs.read(con, "standard"), "published", year))
+        state = steady.solve(calibrations.economy_of(sample.read(con, "standard"), "published", year))
     total, own, pairs = (
         reference(f"steady_state_{n}").query(f"year == {year}") for n in ("aggregate", "region", "bilateral")
     )
@@ -42,7 +42,7 @@ def test_steady_state_levels_from_a_cold_start(published, dataset, year):
     for name, found in (
         ours | {"patent_flow": state.patents} | {n: state.pairs[at] for n, at in layers.items()}
     ).items():
-        assert found == pytest.approx(inputs.matrix(pairs, name, tuple(REGIONS)), rel=1e-9), name
+        assert found == pytest.approx(sample.matrix(pairs, name, tuple(REGIONS)), rel=1e-9), name
 
 
 @pytest.mark.parametrize("as_published", [True, False])

@@ -1,11 +1,11 @@
 """Hémous, Lepot, Sampson and Schärer (2023): how strong should patents be, and who should offer them?"""
 
 from analysis.equilibrium.policy import Outcome, PolicyModel
-from analysis.studies.patent_policy import calibrations, figures, inputs, scenarios, tables
+from analysis.studies.patent_policy import calibrations, figures, sample, scenarios, tables
 from analysis.studies.patent_policy.calibrations import Series
-from analysis.studies.patent_policy.inputs import Data
 from analysis.studies.patent_policy.options import CalibrationOptions, CommonOptions, Options
 from analysis.studies.patent_policy.printed import PRINTED
+from analysis.studies.patent_policy.sample import Data
 from analysis.studies.study import Findings, Study
 from warehouse.errors import counted, listing
 from warehouse.sql import Connection
@@ -15,7 +15,7 @@ _FIRST_FULL_YEAR, _PAPERS_YEAR = 1995, 2005
 
 
 def read(con: Connection, options: CommonOptions) -> Data:
-    return inputs.read(con, options.region_set)
+    return sample.read(con, options.region_set)
 
 
 def _is_papers(regions: tuple[str, ...], options: CommonOptions) -> bool:
@@ -91,7 +91,7 @@ def calibrate(data: Data, options: CalibrationOptions) -> Findings:
 
 STUDY = Study(
     Options,
-    inputs.TABLES,
+    sample.TABLES,
     read,
     compute,
     question=(
@@ -107,5 +107,5 @@ STUDY = Study(
         ),
     },
     beside_paper=("table_3", "table_4", "table_5"),
-    only_with=inputs.ONLY_WITH,
+    only_with=sample.ONLY_WITH,
 )

@@ -12,9 +12,9 @@ from analysis.equilibrium import calibration
 from analysis.equilibrium.calibration import COMMON, Calibration, Rules
 from analysis.equilibrium.economy import FIXED, Economy
 from analysis.estimators.result import EstimationError, Result, labelled
-from analysis.studies.patent_policy import inputs
-from analysis.studies.patent_policy.inputs import Data
+from analysis.studies.patent_policy import sample
 from analysis.studies.patent_policy.options import CommonOptions
+from analysis.studies.patent_policy.sample import Data
 from warehouse.errors import SpillhouseError, listing, unknown
 
 _SCALARS = (*(name for name in FIXED if name != "chi"), *COMMON)
@@ -48,14 +48,14 @@ def economy_of(data: Data, name: str, year: int) -> Economy:
     values: dict[str, Any] = dict(FIXED)
     for parameter, own in rows.groupby("parameter"):
         if parameter in ("tau0", "tau1"):
-            values[parameter] = inputs.matrix(own, "value", regions, "region")
+            values[parameter] = sample.matrix(own, "value", regions, "region")
         elif parameter in (*_REGIONAL, "T0", "T1"):
             values[parameter] = own.set_index("region").value.reindex(regions).to_numpy(float)
         else:
             values[str(parameter)] = float(own.value.iloc[0])
     values |= {p: np.array([values[f"{p}0"], values[f"{p}1"]]) for p in _BY_SECTOR if {f"{p}0", f"{p}1"} <= set(values)}
     if not {"alpha", "beta", "h", "labour", "surplus"} <= set(values):
-        if (world := inputs.world(data, year)).regions != regions:
+        if (world := sample.world(data, year)).regions != regions:
             raise SpillhouseError(
                 f"Calibration '{name}' is for {listing(regions)}, but the data are for {listing(world.regions)}."
             )
@@ -110,7 +110,7 @@ class Series:
     def get(self, year: int, hold_year: int | None = None) -> Calibration:
         if year not in self.found:
             rules = Rules(hold_year is not None, self.options.as_published, self.options.longest_term)
-            world, stored = inputs.world(self.data, year, rules.holds_common), rows_of(self.data, self.name, year)
+            world, stored = sample.world(self.data, year, rules.holds_common), rows_of(self.data, self.name, year)
             self.notes += [note for note in world.notes if note not in self.notes]
             if len(stored) and not self.anew:
                 self.found[year] = calibration.assess(economy_of(self.data, self.name, year), world, rules)
