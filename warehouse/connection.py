@@ -139,6 +139,9 @@ def transaction(con: Connection, where: Location) -> Iterator[None]:
     schema.is_current(con, where.path)
     _detach(con)
     _attach(con, where.path, "read_write")
+    # Commit straight to the file, whose header changes in one step. A log left by a kill is not safe: DuckDB 1.5.6
+    # can replay a large insert so that its rows stay hidden until the next checkpoint.
+    con.execute("set checkpoint_threshold = '0B'; set auto_checkpoint_skip_wal_threshold = 0")
     con.begin()
     try:
         if not schema.is_current(con, where.path):
@@ -158,9 +161,7 @@ def transaction(con: Connection, where: Location) -> Iterator[None]:
             if is_new and is_empty:
                 where.path.unlink(missing_ok=True)
         raise
-    # The change is now safe in the log beside the file. If there is no room to move it in, the next writer does that.
-    with suppress(duckdb.Error):
-        _detach(con)
+    _detach(con)
 
 
 def _create(con: Connection, path: Path) -> bool:

@@ -15,6 +15,7 @@ import pytest
 import spillhouse
 from support import load_text, older_warehouse, rows, write
 from warehouse import schema
+from warehouse.connection import Location, scratch, transaction
 
 resource = pytest.importorskip("resource", reason="needs POSIX signals and limits")
 
@@ -52,7 +53,7 @@ def state(path, tables):
 
 
 def check_kills(original, code, tables, points=8):
-    """Kill at times spread over the job, and at the moment when its log first has bytes."""
+    """Kill at times spread over the job, and at the moment when the file first grows."""
 
     def copy(name):
         return Path(shutil.copy(original, original.with_name(f"{name}.duckdb")))
@@ -63,10 +64,10 @@ def check_kills(original, code, tables, points=8):
     seconds, new, killed = time.monotonic() - began, state(whole, tables), 0
     assert process.exitcode == 0 and new != old
     for point in range(points + 1):
-        process, log = start(path := copy(f"killed{point}"), code), Path(f"{path}.wal")
+        process = start(path := copy(f"killed{point}"), code)
         if point:
             process.join(seconds * (point / (points + 1)) ** 0.5)
-        while not point and process.is_alive() and not any(size for size in sizes(log)):
+        while not point and process.is_alive() and sizes(path) == sizes(original):
             pass
         process.kill()
         process.join()
@@ -88,6 +89,15 @@ def test_a_load_that_replaces_another_is_killed(wh):
     wh.load("table", citations("pairs.csv", 1000), table="citation")
     code = f"wh.load('table', {str(citations('pairs.csv', 200_000))!r}, table='citation')"
     check_kills(wh.path, code, ["main.citation", "meta.load", "meta.load_file", "meta.load_table"])
+
+
+def test_a_commit_leaves_no_log_to_replay(wh):
+    load_text(wh, "country_year", TFP)
+    with scratch() as con:
+        con.execute("pragma disable_checkpoint_on_shutdown")
+        with transaction(con, Location(wh.path)):
+            con.execute("insert into citation (citing_id, cited_id) select range, range from range(200000)")
+    assert not any(sizes(Path(f"{wh.path}.wal"))) and rows(wh, "select count(*) from citation") == [(200_000,)]
 
 
 def test_a_run_is_killed(wh):
