@@ -74,7 +74,7 @@ def test_tables_from_parquet_files(spark, wh, cli):
     assert "has no column year" in cli("spark", "import_share", "--tables", "big").err
     flows.to_parquet("big/trade_flow.parquet")
     assert cli("spark", "import_share", "--tables", "big", "--work", "shared").code == 0
-    assert rows(wh, "select exporter, import_share from import_share_spark order by 1") == [
+    assert rows(wh, "select exporter, share from import_share_spark order by 1") == [
         ("DEU", 0.25),
         ("FRA", 0.75),
     ]

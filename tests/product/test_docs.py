@@ -47,7 +47,9 @@ def test_the_public_names_are_documented(page, names):
 def test_links_lead_somewhere():
     for page in PAGES:
         for target, heading in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", text(page)):
-            titles = re.findall(r"(?m)^#+ (.*)", text(page.parent / target if target else page))
+            linked = page.parent / target if target else page
+            assert linked.is_file()
+            titles = re.findall(r"(?m)^#+ (.*)", text(linked)) if heading else []
             assert not heading or heading in [re.sub(r"[^\w -]", "", t).lower().replace(" ", "-") for t in titles]
 
 

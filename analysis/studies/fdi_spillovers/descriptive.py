@@ -96,7 +96,8 @@ def employment(sample: Sample) -> Table:
 
 def summary(sample: Sample, regressions: Regressions) -> Table:
     levels, fit = regressions.levels, regressions[Spec()].fit
-    rows = levels.iloc[fit.sample.rows] if fit else levels[levels.cell >= 0]
+    rows = levels[[TFP, "markup", "marginal_cost", "log_patents", "employees", *_SHOWN]]
+    rows = rows.iloc[fit.sample.rows] if fit else rows[levels.cell >= 0]
     columns = {"log TFPR": rows[TFP], "Markup": rows.markup, "Marginal cost": rows.marginal_cost}
     columns |= {"Patents": np.expm1(rows.log_patents), "Employees": rows.employees}
     columns |= {MEASURES[name]: 100 * rows[name] for name in _SHOWN}
@@ -115,7 +116,7 @@ def correlations(sample: Sample, regressions: Regressions) -> Table:
     names = [name for name in labels if regressions.levels[name].notna().any()]
     left = pd.DataFrame(columns=list(labels), dtype=float)
     try:
-        _, raw, values, _ = regressions.demeaned(Spec(FULL), names or [TFP])
+        *_, raw, values, _ = regressions.demeaned(Spec(FULL), names or [TFP])
         left = pd.DataFrame(np.where(values.std(axis=0) > 1e-6 * raw.std(axis=0), values, np.nan), columns=names)
     except EstimationError:
         pass  # the table is then all n/a

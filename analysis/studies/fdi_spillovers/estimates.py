@@ -90,12 +90,12 @@ def table(name: str, columns: Mapping[str, Regression]) -> Table:
     terms = [term for term in MEASURES if any(term in found.spec.x for found in columns.values())]
     title, about = _TITLES[name]
     reasons = pd.Series({heading: model for heading, model in models.items() if isinstance(model, str)}, dtype=object)
-    fits = {heading: found.fit for heading, found in columns.items() if found.fit}
+    fits = {heading: found.model for heading, found in columns.items() if isinstance(found.model, Result)}
     base = regression_table(models, title=title, labels=MEASURES, terms=terms, digits=3)
     rows = [list(row) for row in base.rows if row[0] not in ("Standard errors", "R²", "R² within")]
     for place, (heading, found) in enumerate(columns.items(), 1):
         for row, term in zip(rows[::2], terms, strict=False):
-            is_absent = term in fits[heading].omitted if heading in fits else term in found.spec.x
+            is_absent = term in (found.omitted if heading in fits else found.spec.x)
             row[place] = MISSING if is_absent else "" if row[place] == MISSING else row[place]
     footer = {
         "Singletons dropped": {heading: f"{fit.statistics['singletons']:,}" for heading, fit in fits.items()},
@@ -123,9 +123,9 @@ def table(name: str, columns: Mapping[str, Regression]) -> Table:
             for reason, same in reasons.groupby(reasons, sort=False)
         ),
         *(
-            f"{h}: The effects or other terms absorb {', '.join(MEASURES[t] for t in fit.omitted)}."
-            for h, fit in fits.items()
-            if fit.omitted
+            f"{h}: The effects or other terms absorb {', '.join(MEASURES[t] for t in found.omitted)}."
+            for h, found in columns.items()
+            if found.omitted
         ),
     ]
     rows += [[label, *(cells.get(heading, "") for heading in models)] for label, cells in footer.items() if cells]

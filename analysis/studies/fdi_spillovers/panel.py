@@ -6,11 +6,20 @@ import pandas as pd
 from analysis.studies.fdi_spillovers.options import MEASURES, PREFERRED, Options
 
 CELL = ["country", "sector", "year"]
+_GROUPS = {
+    "firm": ["firm_id"],
+    "country_year": ["country", "year"],
+    "sector_year": ["sector", "year"],
+    "division_year": ["division", "year"],
+    "country_sector": ["country", "sector"],
+}
+_OUTCOMES = ["log_tfp_winsorised", "log_markup", "log_marginal_cost", "log_physical_tfp", "log_patents"]
+_OTHERS = ["markup", "marginal_cost", "employees", "is_permanent", "is_never_small"]
 
 
 def with_cells(firms: pd.DataFrame, cells: pd.DataFrame, lag: int) -> pd.DataFrame:
     """The measures of `lag` years before, and their row of `cells` as `cell` (-1 if there is none)."""
-    earlier = cells[[*CELL, *MEASURES]].assign(year=cells.year + lag, cell=np.arange(len(cells)))
+    earlier = cells.filter([*CELL, *MEASURES]).assign(year=cells.year + lag, cell=np.arange(len(cells)))
     merged = firms.merge(earlier, how="left", on=CELL)
     return merged.assign(cell=merged.cell.fillna(-1).astype(int))
 
@@ -26,15 +35,10 @@ def domestic(firms: pd.DataFrame, cells: pd.DataFrame) -> pd.DataFrame:
     # A firm without patents has none, but only in years that the patent data cover.
     covered = firms.year[firms.patents > 0]
     firms["log_patents"] = np.log1p(firms.patents.fillna(0)).where(firms.year.between(covered.min(), covered.max()))
-    panel = firms[firms.is_domestic & firms.log_tfp.notna() & is_merged(firms, cells)].reset_index(drop=True)
-    groups = {
-        "firm": ["firm_id"],
-        "country_year": ["country", "year"],
-        "sector_year": ["sector", "year"],
-        "division_year": ["division", "year"],
-        "country_sector": ["country", "sector"],
-    }
-    return panel.assign(**{name: panel.groupby(by, sort=False).ngroup() for name, by in groups.items()})
+    is_kept = firms.is_domestic & firms.log_tfp.notna() & is_merged(firms, cells)
+    keys = firms.loc[is_kept, ["firm_id", "division", *CELL]]
+    groups = {name: keys.groupby(by, sort=False).ngroup().astype(np.int32) for name, by in _GROUPS.items()}
+    return firms.loc[is_kept, [*CELL, *_OUTCOMES, *_OTHERS]].assign(**groups).reset_index(drop=True)
 
 
 def is_merged(firms: pd.DataFrame, cells: pd.DataFrame) -> pd.Series:
@@ -44,7 +48,8 @@ def is_merged(firms: pd.DataFrame, cells: pd.DataFrame) -> pd.Series:
 
 def differences(panel: pd.DataFrame, cells: pd.DataFrame, span: int, options: Options) -> pd.DataFrame:
     """Changes over `span` years that do not overlap, counted back from the last year."""
-    ends = with_cells(panel[(panel.year.max() - panel.year) % span == 0], cells, int(options.lag_differences))
+    ends = panel.loc[(panel.year.max() - panel.year) % span == 0, [*CELL, *_GROUPS, "log_tfp_winsorised"]]
+    ends = with_cells(ends, cells[[*CELL, *PREFERRED]], int(options.lag_differences))
     changing = ["log_tfp_winsorised", *PREFERRED]
     follows = (ends.firm.diff() == 0) & (ends.year.diff() == span)
     return ends.assign(**ends[changing].diff())[follows].reset_index(drop=True)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from analysis.estimators.fixed_effects import Absorbed, Fit, fgls_weights
+from analysis.estimators.fixed_effects import Absorbed, Codes, Fit, fgls_weights
 from analysis.estimators.result import Array, EstimationError
 from analysis.studies.fdi_spillovers import panel as panels
 from analysis.studies.fdi_spillovers.options import MEASURES, PREFERRED, Options
@@ -74,19 +74,22 @@ SPECS = {
 
 @dataclass(frozen=True)
 class Regression:
-    """`spreads` are the regressors' standard deviations in the sample. `fit` is None for a missing model."""
+    """`spreads` are the regressors' standard deviations in the sample.
+
+    `fit` has a value for every row, so only the preferred and the full model keep it, for the outputs that read it.
+    """
 
     spec: Spec
     model: Model
     fit: Fit | None = None
     spreads: dict[str, float] = field(default_factory=dict)
+    omitted: tuple[str, ...] = ()
 
 
 class Regressions:
     def __init__(self, firms: pd.DataFrame, cells: pd.DataFrame, options: Options) -> None:
-        self._cells, self._options, self._panel = cells, options, panels.domestic(firms, cells)
-        self.levels = panels.with_cells(self._panel, cells, 1)
-        self._frames = {0: self.levels}
+        self._cells, self._options = cells, options
+        self.levels = panels.with_cells(panels.domestic(firms, cells), cells, 1)
         self._done: dict[Spec, Regression] = {}
         self._samples: dict[tuple[object, ...], tuple[Absorbed, dict[str, tuple[Array, bool]]]] = {}
 
@@ -95,44 +98,55 @@ class Regressions:
         if not present or (spec.needs and spec.needs not in present):
             lacking = [spec.needs] if spec.needs else spec.x
             return Regression(spec, f"the data lack {' and '.join(MEASURES[name] for name in lacking)}.")
-        spec = replace(spec, x=present, gls=spec.gls and self._options.gls, needs=None)
-        if spec not in self._done:
+        if (spec := self._feasible(spec)) not in self._done:
             try:
-                self._done[spec] = self._fit(spec)
+                self._fit(spec)
             except EstimationError as error:
                 self._done[spec] = Regression(spec, str(error))
         return self._done[spec]
 
-    def demeaned(self, spec: Spec, names: list[str]) -> tuple[Absorbed, Array, Array, bool]:
-        """The sample that has these columns, their values before and after the effects, and whether that converged."""
-        if spec.span not in self._frames:
-            self._frames[spec.span] = panels.differences(self._panel, self._cells, spec.span, self._options)
-        data = self._frames[spec.span]
+    def _feasible(self, spec: Spec) -> Spec:
+        return replace(
+            spec, x=tuple(panels.available(self._cells, spec.x)), gls=spec.gls and self._options.gls, needs=None
+        )
+
+    def demeaned(self, spec: Spec, names: list[str]) -> tuple[Absorbed, Codes, Array, Array, bool]:
+        """The sample that has these columns; its firms; their values before and after the effects; and convergence."""
+        data = panels.differences(self.levels, self._cells, spec.span, self._options) if spec.span else self.levels
         usable = data[names].notna().all(axis=1).to_numpy()
         if spec.only:
             usable = usable & data[spec.only].to_numpy(bool, na_value=False)
         if not usable.any():
-            cause = _NO_ROWS.get(spec.y) if TFP in data and data[TFP].notna().any() else None
+            cause = _NO_ROWS.get(spec.y) if data[TFP].notna().any() else None
             raise EstimationError(f"No row has every variable: {cause or 'see the tables sample and production'}.")
         key = (spec.span, spec.effects, np.packbits(usable).tobytes())
         if key not in self._samples:
+            self._samples.clear()  # the tables' models come sample by sample, and each sample is large
             effects, clusters = [data[name].to_numpy() for name in spec.effects], [data.country_sector.to_numpy()]
             dropped = {"a missing variable, or outside this sample": int((~usable).sum())}
             self._samples[key] = Absorbed.of(np.flatnonzero(usable), effects, clusters, dropped), {}
         sample, known = self._samples[key]
-        raw = data[names].to_numpy(float)[sample.rows]
+        raw = np.array([data[name].to_numpy(float)[sample.rows] for name in names]).T
         if new := [name for name in names if name not in known]:
             left, converged = sample.within(raw[:, [names.index(name) for name in new]], np.ones(len(raw)))
             known |= {name: (column, converged) for name, column in zip(new, left.T, strict=True)}
-        return sample, raw, np.column_stack([known[name][0] for name in names]), all(known[name][1] for name in names)
+        left, converged = np.array([known[name][0] for name in names]).T, all(known[name][1] for name in names)
+        return sample, data.firm.to_numpy()[sample.rows], raw, left, converged
 
-    def _fit(self, spec: Spec) -> Regression:
-        sample, raw, left, converged = self.demeaned(spec, [spec.y, *spec.x])
+    def _fit(self, spec: Spec) -> None:
+        """Record the model by OLS, which is also the first step of GLS."""
+        sample, firms, raw, left, converged = self.demeaned(spec, [spec.y, *spec.x])
+        spreads = dict(zip(spec.x, raw[:, 1:].std(axis=0, ddof=1).tolist(), strict=True))
         fit = sample.solve(raw, left, list(spec.x), np.ones(len(raw)), "reghdfe", converged)
+        self._record(replace(spec, gls=False), fit, spreads)
         if spec.gls:
-            weights = fgls_weights(fit.residuals, self._frames[spec.span].firm.to_numpy()[sample.rows])
+            weights = fgls_weights(fit.residuals, firms)
+            del left, firms
             left, is_demeaned = sample.within(raw, weights)
             fit = sample.solve(raw, left, list(spec.x), weights, "reghdfe", converged and is_demeaned)
-        options = {name: value for name, value in vars(spec).items() if name != "needs"}
-        spreads = dict(zip(spec.x, raw[:, 1:].std(axis=0, ddof=1).tolist(), strict=True))
-        return Regression(spec, fit.result("country and sector", options), fit, spreads)
+            self._record(spec, fit, spreads)
+
+    def _record(self, spec: Spec, fit: Fit, spreads: dict[str, float]) -> None:
+        model = fit.result("country and sector", {name: value for name, value in vars(spec).items() if name != "needs"})
+        is_main = spec in (self._feasible(Spec()), self._feasible(Spec(FULL)))
+        self._done[spec] = Regression(spec, model, fit if is_main else None, spreads, tuple(fit.omitted))
