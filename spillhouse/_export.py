@@ -13,13 +13,16 @@ from decimal import Decimal
 from pathlib import Path
 from typing import IO, Any
 
+from duckdb import StatementType
+
 from analysis.rendering import files
 from spillhouse import _queries
 from warehouse import dictionary
 from warehouse.errors import SpillhouseError
-from warehouse.sql import Connection
+from warehouse.sql import Connection, literal, scalar
 
 SUFFIXES = (".csv", ".tsv", ".json", ".parquet", ".xlsx", ".dta")
+_PLAIN_TYPES = {"BOOLEAN", "SMALLINT", "INTEGER", "BIGINT", "DOUBLE", "VARCHAR", "DATE", "TIMESTAMP"}
 _EXCEL_ROWS, _EXCEL_CHARACTERS, _EXACT_INTEGER = 1_048_575, 32_767, 2**53
 
 
@@ -28,6 +31,12 @@ def export(
 ) -> None:
     suffix = files.suffix_of(path, "A query's result", SUFFIXES)
     label = files.SIMULATED if is_simulated else ""
+    if suffix == ".parquet" and _duckdb_can_write(con, sql):
+        note = f", kv_metadata {{note: {literal(label)}}}" if label else ""
+        with files.replacing(path) as draft:
+            how = f"format parquet, compression zstd, compression_level 1, use_tmp_file false{note}"
+            con.execute(f"copy (from query({literal(con.extract_statements(sql)[0].query)})) to {literal(draft)} ({how})")
+        return
     cursor = _queries.run(con, sql)
     with files.replacing(path) as draft, _within(con, draft, most_bytes):
         if suffix in (".parquet", ".xlsx", ".dta"):
@@ -35,6 +44,16 @@ def export(
         else:
             with draft.open("w", encoding="utf-8", newline="") as stream:
                 write_text(cursor, stream, suffix[1:])
+
+
+def _duckdb_can_write(con: Connection, sql: str) -> bool:
+    """Its writer uses every core, but turns 128-bit integers into doubles, and the app's connections bar it."""
+    is_select = [statement.type for statement in con.extract_statements(sql)] == [StatementType.SELECT]
+    if not is_select or not scalar(con, "select current_setting('enable_external_access')"):
+        return False
+    result = con.sql(sql)
+    is_distinct = len({name.lower() for name in result.columns}) == len(result.columns)
+    return is_distinct and {str(kind) for kind in result.types} <= _PLAIN_TYPES
 
 
 @contextmanager
