@@ -1,4 +1,4 @@
-"""What Dask and Spark cost and gain on this machine, at a small and at the usual size.
+"""What Dask and Spark cost and gain on this machine, at two sizes.
 
 Run `python -m benchmarks.engines`. The data are simulated. Each job has its own process, timed from its start.
 """
@@ -40,7 +40,7 @@ def compare(folder: Path, scale: float) -> None:
 def main() -> None:
     os.environ.setdefault("SPARK_LOCAL_IP", "127.0.0.1")
     os.environ.setdefault("PYSPARK_SUBMIT_ARGS", "--driver-memory 4g pyspark-shell")
-    for scale in (0.05, 1.0):
+    for scale in (0.03, 0.3):
         with tempfile.TemporaryDirectory() as name:
             compare(Path(name), scale)
 

@@ -35,7 +35,9 @@ def export(
         note = f", kv_metadata {{note: {literal(label)}}}" if label else ""
         with files.replacing(path) as draft:
             how = f"format parquet, compression zstd, compression_level 1, use_tmp_file false{note}"
-            con.execute(f"copy (from query({literal(con.extract_statements(sql)[0].query)})) to {literal(draft)} ({how})")
+            con.execute(
+                f"copy (from query({literal(con.extract_statements(sql)[0].query)})) to {literal(draft)} ({how})"
+            )
         return
     cursor = _queries.run(con, sql)
     with files.replacing(path) as draft, _within(con, draft, most_bytes):
