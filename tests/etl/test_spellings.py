@@ -140,7 +140,11 @@ def test_identifiers_that_a_spreadsheet_has_changed(wh):
         ("a.zip", b"<html>404</html>", "is a web page"),
         ("a.xlsx", b"<html>404</html>", "is a web page"),
         ("a.csv", b'{"error": "quota"}', "is JSON"),
-        ("a.csv.gz", gzip.compress(b"country,year,tfp\n" + b"USA,1990,1\n" * 99)[:-9], "damaged or incomplete"),
+        (
+            "a.csv.gz",
+            gzip.compress(b"country,year,tfp\n" + b"USA,1990,1\n" * 99, mtime=0)[:-9],
+            "damaged or incomplete",
+        ),
         ("a.csv", b"CITING,CITED\n1,2\n", "looks like a file for the source nber"),
     ],
 )
