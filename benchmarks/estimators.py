@@ -1,9 +1,11 @@
 """Estimators beside R and lifelines, on the same simulated data.
 
 Run `python -m benchmarks.estimators [JOB...]`. Each side has its own process and starts from a data frame. The first
-call, with its imports and compilation, is shown apart from the best of two more. Memory is the process's peak.
+call, with its imports and compilation into an empty cache, is shown apart from the best of two more.
+Memory is the process's peak.
 """
 
+import os
 import sys
 import tempfile
 import time
@@ -99,6 +101,7 @@ def time_here(function: Callable[[str, pd.DataFrame], list[float]], job: str, da
 def compare(job: str, folder: Path) -> None:
     (title, targets), data = JOBS[job], simulate(job)
     data.to_csv(path := folder / "data.csv", index=False)
+    os.environ["NUMBA_CACHE_DIR"] = str(folder / f"{job}-compiled")
     print(title)
 
     def side(name: str) -> tuple[float, np.ndarray]:

@@ -23,6 +23,11 @@ from warehouse.sql import Connection, literal, scalar
 
 SUFFIXES = (".csv", ".tsv", ".json", ".parquet", ".xlsx", ".dta")
 _PLAIN_TYPES = {"BOOLEAN", "SMALLINT", "INTEGER", "BIGINT", "DOUBLE", "VARCHAR", "DATE", "TIMESTAMP"}
+# Dictionaries suit codes such as countries. Trying them on identifiers, and Bloom filters, would only cost time.
+_PARQUET_OPTIONS = (
+    "format parquet, compression zstd, compression_level 1, dictionary_size_limit 2000, write_bloom_filter false, "
+    "use_tmp_file false"
+)
 _EXCEL_ROWS, _EXCEL_CHARACTERS, _EXACT_INTEGER = 1_048_575, 32_767, 2**53
 
 
@@ -34,7 +39,7 @@ def export(
     if suffix == ".parquet" and _duckdb_can_write(con, sql):
         note = f", kv_metadata {{note: {literal(label)}}}" if label else ""
         with files.replacing(path) as draft:
-            how = f"format parquet, compression zstd, compression_level 1, use_tmp_file false{note}"
+            how = f"{_PARQUET_OPTIONS}{note}"
             con.execute(
                 f"copy (from query({literal(con.extract_statements(sql)[0].query)})) to {literal(draft)} ({how})"
             )

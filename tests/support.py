@@ -89,3 +89,8 @@ def older_warehouse(path, version, dataset):
         for table in ("meta.load", "meta.run"):
             con.execute(f"update {table} set dataset = ?", [dataset])
         return {table: con.sql(f"from {table}").df() for table in tables if table != "meta.format"}
+
+
+def days(warehouse, sql):
+    """As `rows`, with dates for timestamps."""
+    return [tuple(v.date() if isinstance(v, pd.Timestamp) else v for v in row) for row in rows(warehouse, sql)]

@@ -73,3 +73,15 @@ def refuse_rows(is_bad: NDArray[np.bool_], values: Array, column: str, rule: str
         row = int(is_bad.argmax())
         held = "nothing" if np.isnan(values[row]) else f"{values[row]:g}"
         raise SpillhouseError(f"Column '{column}' holds {held} in row {row + 1}. {rule} Correct the row or remove it.")
+
+
+def panel_order(keys: pd.DataFrame, unit: str, time: str, units: np.ndarray, periods: np.ndarray) -> NDArray[np.intp]:
+    """The order of the rows by their codes for `units` and `periods`. Two rows with the same are refused."""
+    order = np.lexsort((periods, units))
+    if len(repeats := order[1:][(np.diff(units[order]) == 0) & (np.diff(periods[order]) == 0)]):
+        row = int(repeats.min())
+        raise SpillhouseError(
+            f"{unit} {keys[unit].iloc[row]} has more than one row for {time} {keys[time].iloc[row]}. "
+            "A panel has one row a unit and period: remove the repeats or name a finer unit."
+        )
+    return order

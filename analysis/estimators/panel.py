@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from analysis.estimators.inputs import numbers, require_columns
+from analysis.estimators.inputs import numbers, panel_order, require_columns
 from analysis.estimators.result import Array, EstimationError
 from warehouse.errors import SpillhouseError, counted, listing
 
@@ -47,15 +47,8 @@ class Panel:
             raise EstimationError(f"The data have no row with both {unit} and {time}. Check the file or query.")
         codes, labels = pd.factorize(keys[unit], sort=True)
         periods, notes = _periods(keys[time]) if dynamic else (pd.factorize(keys[time], sort=True)[0], ())
-        order = np.lexsort((periods, codes))
+        order = panel_order(keys, unit, time, codes, periods)
         codes, periods, values = codes[order], periods[order], values[placed][order]
-        repeats = (np.diff(codes) == 0) & (np.diff(periods) == 0)
-        if repeats.any():
-            row = order[repeats.argmax()]
-            raise SpillhouseError(
-                f"{unit} {keys[unit].iloc[row]} has more than one row for {time} {keys[time].iloc[row]}. "
-                "A panel has one row a unit and period: remove the repeats or name a finer unit."
-            )
         spec = {"unit": unit, "time": time, "y": y, "x": list(x)}
         dropped = {} if placed.all() else {"unit or time is missing": int((~placed).sum())}
         return cls(np.asarray(labels), codes, periods, values[:, 0], values[:, 1:], list(x), spec, dropped, notes)

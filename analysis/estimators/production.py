@@ -11,7 +11,6 @@ import pandas as pd
 from analysis.estimators import inputs
 from analysis.estimators.proxy_methods import Plants, acf, two_step, wooldridge
 from analysis.estimators.result import Array, EstimationError, Result, labelled
-from warehouse.errors import SpillhouseError
 
 Method = Literal["wlp", "lp", "op", "acf"]
 Form = Literal["cobb-douglas", "translog"]
@@ -50,12 +49,7 @@ def production(
     units = pd.factorize(data[unit], sort=True)[0]
     inputs.refuse_rows(units < 0, period * np.nan, unit, "Every row needs its unit.")
     inputs.refuse_rows(period != np.round(period), period, time, "Lags need whole periods.")
-    order = np.lexsort((period, units))
-    if len(repeats := order[1:][(np.diff(units[order]) == 0) & (np.diff(period[order]) == 0)]):
-        row = int(repeats.min())
-        raise SpillhouseError(
-            f"{unit} {data[unit].iloc[row]} has two rows for {time} {period[row]:g}. Keep one for each."
-        )
+    inputs.panel_order(data, unit, time, units, period)
     if not len(data) or np.nanmin(columns[0]) == np.nanmax(columns[0]):
         raise EstimationError(f"'{y}' is constant or always missing, so there is nothing to explain.")
     for name, count in ((unit, units.max() + 1), (time, len(np.unique(period)))):

@@ -4,9 +4,11 @@ import numpy as np
 import pandas as pd
 import pytest
 import statsmodels.formula.api as smf
+from statsmodels.tsa.adfvalues import mackinnonp
 from statsmodels.tsa.stattools import adfuller, coint
 
 import spillhouse as sh
+from analysis.estimators.dickey_fuller import mackinnon_p
 from support import cointegrated_panel
 
 MODEL = {"unit": "id", "time": "t", "y": "y", "x": ["x", "z"]}
@@ -105,3 +107,11 @@ def test_adf_and_engle_granger_by_unit(deterministics, code):
         assert (adf.adf[number], adf.p_value[number]) == pytest.approx((expected[0], expected[1]))
         expected = coint(unit.y, unit[["x", "z"]], code, maxlag=2, autolag=None)
         assert (residual.adf[number], residual.p_value[number]) == pytest.approx((expected[0], expected[1]))
+
+
+@pytest.mark.parametrize("variables", range(1, 7))
+@pytest.mark.parametrize(("deterministics", "code"), [("constant", "c"), ("trend", "ct")])
+def test_mackinnons_p_values_into_both_tails(deterministics, code, variables):
+    t = np.linspace(-35, 12, 189)
+    expected = [mackinnonp(value, code, variables) for value in t]
+    np.testing.assert_allclose(mackinnon_p(t, deterministics, variables), expected, rtol=1e-12)

@@ -124,7 +124,7 @@ def test_row_order_and_units_of_measure_do_not_matter(method):
         (lambda f: f.assign(k=1.0), EstimationError, "'k' is constant"),
         (lambda f: f.assign(l=2 * f.k), EstimationError, "'[lk]' does not vary"),
         (lambda f: f.assign(t=2 * f.t), EstimationError, "Only 0 rows"),
-        (lambda f: pd.concat([f, f.head(1)]), SpillhouseError, "two rows for t 20"),
+        (lambda f: pd.concat([f, f.head(1)]), SpillhouseError, "more than one row for t 20"),
         (lambda f: f.assign(t=f.t + 0.5), SpillhouseError, "whole periods"),
     ],
 )

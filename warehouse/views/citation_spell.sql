@@ -1,19 +1,33 @@
+-- Shaped for hundreds of millions of rows. A patent's texts pass through the joins and the sort as one number, its kind.
+-- The large joins come before the sort, beside which DuckDB grants them no memory. They are outer joins, though every row
+-- matches, because the optimiser builds an inner join's hash table on the citations.
 with profile as (
     select * from patent_profile
 ),
 
-bases as (
-    select region, subcategory, count(*) as base from profile where is_in_period group by region, subcategory
+kinds as (
+    select
+        country,
+        region,
+        class_code,
+        subcategory,
+        category,
+        cast(row_number() over (order by country, class_code, subcategory) as integer) as kind,
+        case
+            when region is not null and subcategory is not null
+            then cast(sum(count(case when is_in_period then 1 end)) over (partition by region, subcategory) as bigint)
+        end as base
+    from profile
+    group by country, region, class_code, subcategory, category
 ),
 
-ranked as (
-    select
-        cited_id,
-        citing_id,
-        duration_days,
-        row_number() over (partition by cited_id order by duration_days, citing_id) as citation_rank
-    from citation_status
-    where exclusion is null
+numbered as (
+    select patent_id, grant_year, assignee_id, censor_days, is_at_risk, kind
+    from profile
+    left join kinds
+        on kinds.country is not distinct from profile.country
+        and kinds.class_code is not distinct from profile.class_code
+        and kinds.subcategory is not distinct from profile.subcategory
 ),
 
 shared_assignee as (
@@ -21,6 +35,29 @@ shared_assignee as (
     from patent_assignee as cited
     join citation on cited.patent_id = cited_id
     join patent_assignee as citing on citing.patent_id = citing_id and citing.assignee_id = cited.assignee_id
+),
+
+paired as (
+    select
+        cited_id,
+        citing_id,
+        duration_days,
+        cited.censor_days,
+        cited.is_at_risk,
+        cited.grant_year as cited_year,
+        citing.grant_year as citing_year,
+        cited.kind as cited_kind,
+        citing.kind as citing_kind,
+        coalesce(is_shared, cited.assignee_id = citing.assignee_id, false) as is_self_citation
+    from citation_status
+    left join numbered as cited on cited.patent_id = cited_id
+    left join numbered as citing on citing.patent_id = citing_id
+    left join shared_assignee using (cited_id, citing_id)
+    where exclusion is null
+),
+
+ranked as (
+    select *, row_number() over (partition by cited_id order by duration_days, citing_id) as citation_rank from paired
 )
 
 select
@@ -28,10 +65,10 @@ select
     citing_id,
     citation_rank,
     duration_days,
-    cited.censor_days,
-    cited.is_at_risk,
-    cited.grant_year as cited_year,
-    citing.grant_year as citing_year,
+    censor_days,
+    is_at_risk,
+    cited_year,
+    citing_year,
     cited.country as cited_country,
     citing.country as citing_country,
     cited.region as cited_region,
@@ -39,11 +76,9 @@ select
     cited.category as cited_category,
     cited.class_code as cited_class,
     citing.class_code as citing_class,
-    coalesce(is_shared, cited.assignee_id = citing.assignee_id, false) as is_self_citation,
+    is_self_citation,
     cited.class_code = citing.class_code as is_same_class,
-    case when citing.region is not null and citing.subcategory is not null then coalesce(base, 0) end as base
+    citing.base
 from ranked
-join profile as cited on cited.patent_id = cited_id
-join profile as citing on citing.patent_id = citing_id
-left join bases on bases.region = citing.region and bases.subcategory = citing.subcategory
-left join shared_assignee using (cited_id, citing_id)
+left join kinds as cited on cited.kind = cited_kind
+left join kinds as citing on citing.kind = citing_kind

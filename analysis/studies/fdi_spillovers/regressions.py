@@ -86,24 +86,34 @@ class Regression:
     omitted: tuple[str, ...] = ()
 
 
+@dataclass(frozen=True)
+class _Sample:
+    """`demeaned` has each column met so far net of the effects, and whether that converged."""
+
+    key: tuple[object, ...]
+    absorbed: Absorbed
+    demeaned: dict[str, tuple[Array, bool]] = field(default_factory=dict)
+
+
 class Regressions:
     def __init__(self, firms: pd.DataFrame, cells: pd.DataFrame, options: Options) -> None:
         self._cells, self._options = cells, options
         self.levels = panels.with_cells(panels.domestic(firms, cells), cells, 1)
         self._done: dict[Spec, Regression] = {}
-        self._samples: dict[tuple[object, ...], tuple[Absorbed, dict[str, tuple[Array, bool]]]] = {}
+        # Only the latest is kept: the tables' models come sample by sample, and each sample is large.
+        self._sample: _Sample | None = None
 
     def __getitem__(self, spec: Spec) -> Regression:
-        present = tuple(panels.available(self._cells, spec.x))
-        if not present or (spec.needs and spec.needs not in present):
+        feasible = self._feasible(spec)
+        if not feasible.x or (spec.needs and spec.needs not in feasible.x):
             lacking = [spec.needs] if spec.needs else spec.x
             return Regression(spec, f"the data lack {' and '.join(MEASURES[name] for name in lacking)}.")
-        if (spec := self._feasible(spec)) not in self._done:
+        if feasible not in self._done:
             try:
-                self._fit(spec)
+                self._fit(feasible)
             except EstimationError as error:
-                self._done[spec] = Regression(spec, str(error))
-        return self._done[spec]
+                self._done[feasible] = Regression(feasible, str(error))
+        return self._done[feasible]
 
     def _feasible(self, spec: Spec) -> Spec:
         return replace(
@@ -120,12 +130,12 @@ class Regressions:
             cause = _NO_ROWS.get(spec.y) if data[TFP].notna().any() else None
             raise EstimationError(f"No row has every variable: {cause or 'see the tables sample and production'}.")
         key = (spec.span, spec.effects, np.packbits(usable).tobytes())
-        if key not in self._samples:
-            self._samples.clear()  # the tables' models come sample by sample, and each sample is large
+        if self._sample is None or self._sample.key != key:
+            self._sample = None  # freed before the next is built
             effects, clusters = [data[name].to_numpy() for name in spec.effects], [data.country_sector.to_numpy()]
             dropped = {"a missing variable, or outside this sample": int((~usable).sum())}
-            self._samples[key] = Absorbed.of(np.flatnonzero(usable), effects, clusters, dropped), {}
-        sample, known = self._samples[key]
+            self._sample = _Sample(key, Absorbed.of(np.flatnonzero(usable), effects, clusters, dropped))
+        sample, known = self._sample.absorbed, self._sample.demeaned
         raw = np.array([data[name].to_numpy(float)[sample.rows] for name in names]).T
         if new := [name for name in names if name not in known]:
             left, converged = sample.within(raw[:, [names.index(name) for name in new]], np.ones(len(raw)))

@@ -4,6 +4,8 @@ from analysis.studies.rd_spillovers import comparison, diagnostics, estimates, f
 from analysis.studies.rd_spillovers.options import Options
 from analysis.studies.study import Findings, Study
 
+TABLES = ("country_year", "trade_flow", "rd_setting")
+
 
 def compute(data: sample.Sample, options: Options) -> Findings:
     fits = models.regressions(data.panel, options)
@@ -24,7 +26,7 @@ def compute(data: sample.Sample, options: Options) -> Findings:
 
 STUDY = Study(
     Options,
-    ("country_year", "trade_flow", "rd_setting"),
+    TABLES,
     sample.read,
     compute,
     question=(
