@@ -31,7 +31,7 @@ def firms(folder: Path, scale: int) -> Jobs:
 
 
 def main() -> None:
-    os.environ.setdefault("SPILLHOUSE_MEMORY", "5GB")
+    os.environ.setdefault("SPILLHOUSE_MEMORY", "6GB")
     for jobs in (patents, firms):
         if jobs.__name__ in sys.argv[1:] or not sys.argv[1:]:
             with tempfile.TemporaryDirectory() as name:

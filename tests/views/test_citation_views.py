@@ -62,6 +62,27 @@ def test_settings_choose_the_citations_and_rank_them_anew(small, settings, citer
     assert found == list(enumerate(citers, 1))
 
 
+@pytest.mark.parametrize("within", [False, True])
+@pytest.mark.parametrize("first", [False, True])
+def test_the_spells_are_the_citations_without_an_exclusion(wh, within, first):
+    rng = np.random.default_rng(3)
+    patents = pd.DataFrame(
+        {
+            "patent_id": range(1, 201),
+            "grant_date": rng.choice([None, *(f"{year}-01-01" for year in range(1970, 1990))], 200),
+            "family_id": rng.choice([None, *"abcdefgh"], 200),
+            "is_withdrawn": rng.choice([None, False, False, False, True], 200),
+        }
+    )
+    citations = pd.DataFrame(rng.integers(1, 211, (3000, 2)), columns=["citing_id", "cited_id"])
+    load_text(wh, "patent", patents.to_csv(index=False))
+    load_text(wh, "citation", citations.to_csv(index=False))
+    wh.configure(exclude_within_family=within, first_per_family=first, censor_date="1986-01-01")
+    assert rows(wh, "select count(distinct exclusion) from citation_status") == [(6 + within + first,)]
+    query = "select cited_id, citing_id, duration_days from {} order by all"
+    assert rows(wh, query.format("citation_spell")) == rows(wh, query.format("citation_status where exclusion is null"))
+
+
 def test_regions_can_be_changed(small):
     load_text(small, "citation_region", "country,region\nCH,Alps\nSE,North\n", overwrite=True)
     query = "select citing_region from citation_spell where cited_id = '1' order by citation_rank"

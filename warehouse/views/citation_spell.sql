@@ -1,6 +1,6 @@
 -- Shaped for hundreds of millions of rows. A patent's texts pass through the joins and the sort as one number, its kind.
--- The large joins come before the sort, beside which DuckDB grants them no memory. They are outer joins, though every row
--- matches, because the optimiser builds an inner join's hash table on the citations.
+-- It keeps what citation_status does not exclude, without that view's two further joins. The large joins come before the
+-- sort, beside which DuckDB grants them no memory. They are outer joins, or it would build its hash tables on the citations.
 with profile as (
     select * from patent_profile
 ),
@@ -22,12 +22,13 @@ kinds as (
 ),
 
 numbered as (
-    select patent_id, grant_year, assignee_id, censor_days, is_at_risk, kind
+    select patent_id, grant_year, assignee_id, cast(censor_days as integer) as censor_days, is_at_risk, kind
     from profile
     left join kinds
         on kinds.country is not distinct from profile.country
         and kinds.class_code is not distinct from profile.class_code
         and kinds.subcategory is not distinct from profile.subcategory
+    where censor_days >= 0
 ),
 
 shared_assignee as (
@@ -41,7 +42,7 @@ paired as (
     select
         cited_id,
         citing_id,
-        duration_days,
+        cited.censor_days - citing.censor_days as duration_days,
         cited.censor_days,
         cited.is_at_risk,
         cited.grant_year as cited_year,
@@ -49,11 +50,12 @@ paired as (
         cited.kind as cited_kind,
         citing.kind as citing_kind,
         coalesce(is_shared, cited.assignee_id = citing.assignee_id, false) as is_self_citation
-    from citation_status
+    from citation
     left join numbered as cited on cited.patent_id = cited_id
     left join numbered as citing on citing.patent_id = citing_id
     left join shared_assignee using (cited_id, citing_id)
-    where exclusion is null
+    left join family_exclusion using (cited_id, citing_id)
+    where case when exclusion is null then cited.censor_days - citing.censor_days else 0 end > 0
 ),
 
 ranked as (
@@ -64,8 +66,8 @@ select
     cited_id,
     citing_id,
     citation_rank,
-    duration_days,
-    censor_days,
+    cast(duration_days as bigint) as duration_days,
+    cast(censor_days as bigint) as censor_days,
     is_at_risk,
     cited_year,
     citing_year,

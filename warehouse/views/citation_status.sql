@@ -1,21 +1,4 @@
--- The families' repeats are found apart from the main query, which then needs no sort while that setting is off.
-with family_repeat as (
-    select cited_id, citing_id, true as is_repeat
-    from (
-        select
-            cited_id,
-            citing_id,
-            row_number() over (partition by cited_id, citing.family_id order by citing.grant_date, citing_id) as place
-        from (
-            select patent.* from patent cross join citation_setting where first_per_family and family_id is not null
-        ) as citing
-        join citation on citing.patent_id = citing_id
-        join patent as cited on cited.patent_id = cited_id
-        where citing.grant_date > cited.grant_date and not coalesce(citing.is_withdrawn, false)
-    ) as ranked
-    where place > 1
-)
-
+-- citation_spell keeps the citations without an exclusion by its own, cheaper route: change both.
 select
     cited_id,
     citing_id,
@@ -27,11 +10,10 @@ select
         when cited.grant_date is null or citing.grant_date is null then 'a grant date is unknown'
         when citing.grant_date <= cited.grant_date then 'not later than the cited patent'
         when citing.grant_date > censor_date then 'after the censoring date'
-        when exclude_within_family and citing.family_id = cited.family_id then 'within a family'
-        when is_repeat then 'not the first from its family'
+        else family_exclusion.exclusion
     end as exclusion
 from citation
 left join patent as cited on cited.patent_id = cited_id
 left join patent as citing on citing.patent_id = citing_id
-left join family_repeat using (cited_id, citing_id)
+left join family_exclusion using (cited_id, citing_id)
 cross join citation_setting
