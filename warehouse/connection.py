@@ -57,7 +57,7 @@ def configuration() -> dict[str, str]:
     """No extension is ever downloaded, and work beyond the memory limit goes to the temporary folder."""
     return {
         "autoinstall_known_extensions": "false",
-        "memory_limit": os.environ.get("SPILLHOUSE_MEMORY", "2560MiB"),
+        "memory_limit": os.environ.get("SPILLHOUSE_MEMORY", "2GiB"),
         "temp_directory": str(Path(_temporary_root()) / f"spillhouse-{uuid.uuid4().hex}"),
     }
 

@@ -5,6 +5,7 @@ from typing import Literal
 
 import numpy as np
 import pandas as pd
+from numba import njit
 from numpy.typing import NDArray
 
 from analysis.estimators import inputs
@@ -82,26 +83,37 @@ def _partial_likelihood(duration: Array, ended: NDArray[np.bool_], columns: Arra
     def by_time(values: Array) -> Array:
         return np.bincount(time, repeats * values, len(starts)).astype(float)
 
-    weighted = np.empty_like(columns)
-
     def objective(beta: Array) -> tuple[float, Array, Array]:
-        index = beta @ columns
-        shift = index.max()
-        risk = np.exp(index - shift)
-        np.multiply(columns, risk, out=weighted)
-        at_risk, sums = np.add.reduceat(risk, starts).cumsum(), np.add.reduceat(weighted, starts, axis=1).cumsum(axis=1)
+        risk = beta @ columns
+        shift = risk.max()
+        np.exp(np.subtract(risk, shift, out=risk), out=risk)
+        at_risk, sums = np.add.reduceat(risk, starts).cumsum(), _run_sums(columns, risk, sizes).cumsum(axis=1)
         total = at_risk[time]
         if ties == "efron":
             total = total - gone * np.add.reduceat(risk * ended, starts)[time]
         hazard = np.repeat(by_time(1 / total)[::-1].cumsum()[::-1], sizes)
         means = (sums * by_time(total**-2)) @ sums.T
         if ties == "efron":
-            tied = np.add.reduceat(weighted * ended, starts, axis=1)
+            tied = _run_sums(columns, risk * ended, sizes)
             hazard -= ended * np.repeat(by_time(gone / total), sizes)
             cross = (sums * by_time(gone / total**2)) @ tied.T
             means += (tied * by_time((gone / total) ** 2)) @ tied.T - cross - cross.T
-        expected = risk * hazard
+        expected = np.multiply(risk, hazard, out=hazard)
         loglik = float(beta @ observed - repeats @ (np.log(total) + shift))
         return loglik, observed - columns @ expected, weighted_products(columns, expected) - means
 
     return objective
+
+
+@njit(cache=True, nogil=True, fastmath={"reassoc", "contract"})
+def _run_sums(columns: Array, weights: Array, sizes: NDArray[np.int64]) -> Array:
+    """Σ w x over each run of `sizes` consecutive observations, without a weighted copy of them."""
+    sums = np.empty((len(columns), len(sizes)))
+    for i in range(len(columns)):
+        start = 0
+        for run, size in enumerate(sizes):
+            values, own, total = columns[i, start : start + size], weights[start : start + size], 0.0
+            for n in range(size):
+                total += values[n] * own[n]
+            sums[i, run], start = total, start + size
+    return sums
