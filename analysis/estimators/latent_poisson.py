@@ -233,6 +233,9 @@ def _maximise(problem: Problem) -> tuple[Array, bool]:
     starts = [_start(problem, lag) for lag in ((-0.5, 0.3, 0.8) if problem.has_lag else (0.0,))]
     if len(problem.counts) > 1:
         starts = [min(starts, key=lambda start: start[1])]
+    # Numba takes a function's code from whichever module brings it first, and the copy inside a caller rounds
+    # differently. With this call, a run from its cache repeats the run that compiled.
+    eis.simulate(starts[0][0], problem, np.empty(0), _NOTHING)
     climbs = []
     for theta, _ in starts:
         inverse = _inverse(eis.curvature(theta, problem))
