@@ -13,8 +13,7 @@ from benchmarks import nber_files
 from benchmarks.processes import measure
 
 _SAME_ESTIMATES = """
-    with last as (select run_id, model, term, estimate from meta.estimate qualify dense_rank() over latest <= 2
-        window latest as (order by run_id desc))
+    with last as (from meta.estimate qualify dense_rank() over (order by run_id desc) <= 2)
     select bool_and(is_same) from (
         select count(*) = 2 and count(estimate) <> 1 and coalesce(max(estimate) - min(estimate), 0) < 1e-6 as is_same
         from last group by model, term
