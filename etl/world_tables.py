@@ -73,6 +73,11 @@ def read(
     )
     if others := [name for name in columns.values() if name and (label_of(name) or Label("")).role == "other"]:
         batch.note(f"columns with no buying country, not counted as sales: {listing(others)}")
+    sales = (
+        f"label in (from {labels} select label where role = 'industry') and "
+        f"place in (from {labels} select place where role in ('industry', 'final'))"
+    )
+    batch.note_rows(cells, f"value is null and {sales}", "empty cells among the sales, counted as zero")
     table = batch.table(f"""
         select seller.role as sold_as, seller.country as exporter, seller.industry, seller.division,
             buyer.role as used_as, buyer.country as importer,

@@ -113,6 +113,12 @@ def test_damaged_tables(wh, text, name, words):
         wh.load("icio", write(Path(name), text))
 
 
+def test_an_empty_sale_is_noted(wh):
+    assert wh.load("icio", write(Path("2005.csv"), ICIO)).notes == {}
+    gap = write(Path("2006.csv"), ICIO.replace("USA_26,0,5", "USA_26,0,"))
+    assert wh.load("icio", gap).notes == {"empty cells among the sales, counted as zero": 1}
+
+
 def test_regions_totals(wh):
     values = {"NY.GDP.MKTP.CD": {"DEU": 300, "FRA": 100, "MLT": 100, "KEN": 7}, "SP.POP.1564.TO": {"DEU": 5, "FRA": 4}}
     wh.load("wdi", wdi(values | {"GB.XPD.RSDV.GD.ZS": {"DEU": 3, "FRA": 1}, "PA.NUS.PPPC.RF": {"DEU": 1, "MLT": 0.6}}))
