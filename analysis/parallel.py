@@ -33,7 +33,7 @@ def workers(jobs: int = 1, *, scheduler: str | None = None) -> Iterator[None]:
     try:
         import distributed
     except ImportError:
-        raise SpillhouseError('--jobs and --scheduler need Dask. In the checkout, run: pip install ".[dask]"') from None
+        raise SpillhouseError('--jobs and --scheduler need Dask. Run: pip install "spillhouse[dask]"') from None
     with ExitStack() as stack:
         if scheduler:
             try:

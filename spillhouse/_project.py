@@ -11,7 +11,7 @@ from analysis.rendering.report import is_report_of, write_report
 from analysis.studies.run import Run
 from analysis.studies.study import execute
 from etl import loading
-from etl.reading import database
+from etl.reading import database, files
 from spillhouse import _project_file
 from spillhouse._project_file import Project
 from warehouse import loads, runs, schema, settings
@@ -43,11 +43,14 @@ def build(
     plan = _project_file.read(path, dataset)
     file, folder = Location.of(db).path, Path(out or Path("output") / path.stem).expanduser()
     done: dict[str, Run] = {}
+    start = Path(data or path.parent).expanduser()
+    for listed in (listed for entry in plan.load for listed in entry.paths if not database.is_address(listed)):
+        files.matching(start / Path(listed).expanduser(), f"Correct {path}, or name the data's folder with --data.")
 
     def steps() -> Iterator[Step]:
         for name in plan.datasets:
             where = Location(file, name)
-            yield from _loads(where, plan, path.stem, Path(data or path.parent).expanduser(), log is not None)
+            yield from _loads(where, plan, path.stem, start, log is not None)
             yield from _settings(where, plan)
         yield from _runs(file, plan, folder, done)
 

@@ -71,7 +71,7 @@ def _folder(work: Path | None) -> Iterator[Path]:
 def _session(master: str | None) -> Iterator[Any]:
     """A session of our own, inside the caller's Spark if one is running."""
     if not (find_spec("pyspark") and find_spec("sqlglot")):
-        raise SpillhouseError('This needs Spark and Java 17 or later. In the checkout, run: pip install ".[spark]"')
+        raise SpillhouseError('This needs Spark and Java 17 or later. Run: pip install "spillhouse[spark]"')
     from pyspark.errors import PySparkException
     from pyspark.sql import SparkSession
 

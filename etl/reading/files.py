@@ -113,16 +113,19 @@ def sha256(path: Path) -> str:
         return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
+def matching(given: str | os.PathLike[str], remedy: str = "Check the path.") -> list[Path]:
+    """What a path or a pattern names. Windows' shells leave patterns to the program."""
+    path = Path(given).expanduser().resolve()
+    if matches := [path] if path.exists() else sorted(map(Path, glob.glob(str(path)))):  # noqa: PTH207
+        return matches
+    raise SpillhouseError(f"There is no file or folder {path}. {remedy}")
+
+
 def discover(paths: Sequence[str | os.PathLike[str]]) -> tuple[list[File], list[File]]:
     """The data files, and the other files that lay in the folders and archives."""
     found: dict[File, bool] = {}
     for given in paths:
-        path = Path(given).expanduser().resolve()
-        # Windows' shells leave patterns to the program.
-        matches = [path] if path.exists() else sorted(map(Path, glob.glob(str(path))))  # noqa: PTH207
-        if not matches:
-            raise SpillhouseError(f"There is no file or folder {path}. Check the path.")
-        for match in matches:
+        for match in matching(given):
             inside = [p for p in sorted(match.rglob("*")) if p.is_file() and not _is_hidden(p.relative_to(match).parts)]
             for candidate in inside if match.is_dir() else [match]:
                 for file in _members(candidate):

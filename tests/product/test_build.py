@@ -104,6 +104,7 @@ def test_a_load_that_leaves_the_file_leaves_the_warehouse(project, cli, wh):
         ("format = 99\n" + PROJECT, "from a newer Spillhouse"),
         (PROJECT + "oops", "not valid TOML"),
         (PROJECT.replace("panel.csv", "absent.csv"), "no file or folder"),
+        (PROJECT + '[[load]]\nsource = "pwt"\npath = "absent.dta"', "name the data's folder with --data"),
     ],
 )
 def test_mistakes_stop_a_build_before_it_starts(project, cli, wh, text, message):
