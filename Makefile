@@ -34,6 +34,7 @@ bench-large: .venv/.dev
 
 docs: .venv/.run
 	$(BIN)/spillhouse describe --markdown > docs/dictionary.md
+	$(BIN)/python scripts/study_pages.py
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Spillhouse needs Python 3.11 or later: try make PYTHON=python3.11")'

@@ -47,6 +47,12 @@ def _pairs(given: Any) -> Any:
     return dict(item.partition("=")[::2] for item in _items(given)) if isinstance(given, str) else given or {}
 
 
+def _typed(value: Any) -> str:
+    if isinstance(value, tuple | dict):
+        return ",".join(map(str, value))
+    return "" if value is None else json.dumps(value) if isinstance(value, bool) else str(value)
+
+
 Listed = Annotated[tuple[T, ...], BeforeValidator(_items)]
 Paired = Annotated[dict[T, float], BeforeValidator(_pairs)]
 
@@ -82,6 +88,13 @@ class Study:
     needs: Mapping[str, str] = field(default_factory=dict)
     beside_paper: tuple[str, ...] = ()
     only_with: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+
+    def described(self) -> list[dict[str, Any]]:
+        """Each option, with its default as it would be typed after `--set`."""
+        return [
+            {"option": name, "default": _typed(option.default), "about": option.description}
+            for name, option in self.options.model_fields.items()
+        ]
 
     def parse(self, given: Mapping[str, Any]) -> StudyOptions:
         for name in given:

@@ -95,8 +95,7 @@ def describe(
         print(dictionary.as_markdown(), end="")
     elif name in studies.TITLES:
         print(studies.TITLES[name])
-        fields = studies.find(name).options.model_fields
-        print_records([{"option": key, "default": f.default, "about": f.description} for key, f in fields.items()])
+        print_records(studies.find(name).described())
     else:
         if name:
             print(dictionary.relation(name).comment)

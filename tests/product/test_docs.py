@@ -8,8 +8,9 @@ import pytest
 import typer
 
 import spillhouse
-from analysis.studies import STUDIES
+from analysis.studies import STUDIES, find
 from etl.sources import SOURCES
+from scripts import study_pages
 from spillhouse import _project_file
 from spillhouse.cli import commands, estimate
 from support import ROOT, write
@@ -28,6 +29,27 @@ def blocks(page, language):
 
 def test_the_dictionary_page_is_current():
     assert text("docs/dictionary.md") == dictionary.as_markdown(), "run `make docs`"
+
+
+@pytest.mark.parametrize("study", STUDIES)
+def test_a_studys_page_is_whole_and_current(study):
+    page = text(f"docs/studies/{study}.md")
+    assert re.findall(r"(?m)^## (.*)", page) == [
+        "Method",
+        "Options",
+        "Agreement with the paper",
+        "Departures",
+        "Limits",
+    ]
+    assert page == study_pages.page(study), "run `make docs`"
+
+
+@pytest.mark.parametrize("name", STUDIES)
+def test_the_defaults_can_be_typed_as_described(name):
+    study = find(name)
+    assert study.parse({row["option"]: row["default"] for row in study.described() if row["default"]}) == study.parse(
+        {}
+    )
 
 
 @pytest.mark.parametrize(
