@@ -22,12 +22,8 @@ def test_every_study_gives_the_same_on_workers(demo, wh):
         for study, serial in demo[2].items():
             run = warehouse.run(study, **serial.options)
             assert list(run.tables) == list(serial.tables) and run.failures == serial.failures
-            # DuckDB sums returns in no fixed order, and the VARs' optimiser magnifies the last bit, in any two runs.
-            is_var = run.estimates.model.str.startswith("pvar/")
-            for part, tolerance in ((is_var, 1e-5), (~is_var, 1e-9)):
-                pd.testing.assert_frame_equal(run.estimates[part], serial.estimates[part], rtol=1e-9, atol=tolerance)
-            if not is_var.any():
-                assert list(map(str, run.tables.values())) == list(map(str, serial.tables.values()))
+            pd.testing.assert_frame_equal(run.estimates, serial.estimates, rtol=1e-9, atol=1e-9)
+            assert list(map(str, run.tables.values())) == list(map(str, serial.tables.values()))
 
 
 def test_a_worker_dies_in_the_middle(tmp_path):

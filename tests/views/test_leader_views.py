@@ -1,5 +1,6 @@
 """Returns, citation flows and leadership, on cases worked out by eye."""
 
+import numpy as np
 import pytest
 
 from support import load_text, rows
@@ -7,6 +8,17 @@ from support import load_text, rows
 
 def approx(expected):
     return [pytest.approx(row) for row in expected]
+
+
+def test_a_years_return_does_not_depend_on_the_order_of_its_months(wh):
+    rng = np.random.default_rng(0)
+    returns = rng.normal(0, 0.1, 12)
+    months = [f"{year},{m},{r}" for year in range(1970, 2000) for m, r in enumerate(rng.permutation(returns), 1)]
+    load_text(wh, "security_month", "permno,year,month,stock_return\n1," + "\n1,".join(months))
+    load_text(wh, "market_month", "year,month,sp500_return\n" + "\n".join(months))
+    load_text(wh, "firm_security", "firm_id,permno,first_date\na,1,1970-01-01")
+    for query in ("select distinct stock_return from firm_return", "select distinct market_return from market_return"):
+        assert rows(wh, query) == [(pytest.approx(np.prod(1 + returns) - 1, abs=1e-14),)]
 
 
 def test_returns_follow_the_links_dates_and_delistings(wh):

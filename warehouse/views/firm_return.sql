@@ -54,11 +54,15 @@ chosen as (
     cross join innovation_setting
 ),
 
+-- Decimals add up alike in any order. Doubles do not, and the panel VAR's optimiser would magnify their last bit.
 years as (
     select
         firm_id,
         year,
-        case when min(growth) = 0 then -1 else exp(sum(ln(nullif(growth, 0)))) - 1 end as stock_return,
+        case
+            when min(growth) = 0 then -1
+            else exp(cast(sum(cast(ln(nullif(growth, 0)) as decimal(38, 20))) as double)) - 1
+        end as stock_return,
         count(growth) as months,
         bool_or(is_imputed) as is_imputed,
         max(case when is_delisted then month end) as last_month

@@ -10,8 +10,12 @@ with months as (
     cross join innovation_setting
 ),
 
+-- In decimals, as in firm_return.
 compounded as (
-    select year, exp(sum(ln(nullif(1 + monthly, 0)))) - 1 as yearly from months group by year having count(monthly) = 12
+    select year, exp(cast(sum(cast(ln(nullif(1 + monthly, 0)) as decimal(38, 20))) as double)) - 1 as yearly
+    from months
+    group by year
+    having count(monthly) = 12
 )
 
 select year, coalesce(market_return, yearly) as market_return
