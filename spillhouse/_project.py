@@ -13,7 +13,7 @@ from analysis.studies.study import execute
 from etl import loading
 from etl.reading import database, files
 from spillhouse import _project_file
-from spillhouse._project_file import Project
+from spillhouse._project_file import LoadEntry, Project
 from warehouse import loads, runs, schema, settings
 from warehouse.connection import Location, reading, writing
 from warehouse.errors import counted
@@ -44,8 +44,10 @@ def build(
     file, folder = Location.of(db).path, Path(out or Path("output") / path.stem).expanduser()
     done: dict[str, Run] = {}
     start = Path(data or path.parent).expanduser()
-    for listed in (listed for entry in plan.load for listed in entry.paths if not database.is_address(listed)):
-        files.matching(start / Path(listed).expanduser(), f"Correct {path}, or name the data's folder with --data.")
+    for entry in plan.load:
+        for place in _places(entry, start):
+            if isinstance(place, Path):
+                files.matching(place, f"Correct {path}, or name the data's folder with --data.")
 
     def steps() -> Iterator[Step]:
         for name in plan.datasets:
@@ -64,6 +66,11 @@ def build(
     return done
 
 
+def _places(entry: LoadEntry, data: Path) -> list[str | Path]:
+    """A load's paths, taken from `data`. A database's address stays text."""
+    return [path if database.is_address(path) else data / Path(path).expanduser() for path in entry.paths]
+
+
 def _loads(where: Location, plan: Project, project: str, data: Path, progress: bool) -> Iterator[Step]:
     requests, seen = [], Counter[tuple[str | None, ...]]()
     for entry in plan.load:
@@ -72,7 +79,7 @@ def _loads(where: Location, plan: Project, project: str, data: Path, progress: b
             seen[entry.source, entry.table, label] += 1
             if (repeat := seen[entry.source, entry.table, label]) > 1:
                 label += f" ({repeat})"
-            paths = [path if database.is_address(path) else data / Path(path).expanduser() for path in entry.paths]
+            paths = _places(entry, data)
             requests.append(loading.Request(entry.source, paths, entry.options, plan.simulated, project, label))
     obsolete = []
     if where.path.exists():

@@ -16,6 +16,7 @@ from analysis.rendering import figure, files
 from analysis.rendering.figure import Figure
 from analysis.rendering.table import Table
 from analysis.studies import find
+from analysis.studies.study import as_text
 from warehouse import runs, settings
 from warehouse.sql import Connection, records
 
@@ -171,13 +172,6 @@ class Run:
         return "\n\n".join(
             [self.heading, *self.warnings, *self.notes, *(repr(t).rstrip() for t in self.tables.values())]
         )
-
-
-def as_text(value: Any) -> str:
-    """An option or a setting as `--set` takes it."""
-    if isinstance(value, list) and not any("," in str(item) for item in value):
-        return ",".join(map(str, value))
-    return value if isinstance(value, str) else json.dumps(value)
 
 
 def differences(one: Run, other: Run) -> dict[str, tuple[str, str]]:

@@ -47,10 +47,11 @@ def _pairs(given: Any) -> Any:
     return dict(item.partition("=")[::2] for item in _items(given)) if isinstance(given, str) else given or {}
 
 
-def _typed(value: Any) -> str:
-    if isinstance(value, tuple | dict):
+def as_text(value: Any) -> str:
+    """An option or a setting as `--set` takes it."""
+    if isinstance(value, list) and not any("," in str(item) for item in value):
         return ",".join(map(str, value))
-    return "" if value is None else json.dumps(value) if isinstance(value, bool) else str(value)
+    return value if isinstance(value, str) else json.dumps(value)
 
 
 Listed = Annotated[tuple[T, ...], BeforeValidator(_items)]
@@ -91,9 +92,10 @@ class Study:
 
     def described(self) -> list[dict[str, Any]]:
         """Each option, with its default as it would be typed after `--set`."""
+        about = {name: option.description for name, option in self.options.model_fields.items()}
         return [
-            {"option": name, "default": _typed(option.default), "about": option.description}
-            for name, option in self.options.model_fields.items()
+            {"option": name, "default": "" if value in (None, {}) else as_text(value), "about": about[name]}
+            for name, value in self.options().model_dump(mode="json").items()
         ]
 
     def parse(self, given: Mapping[str, Any]) -> StudyOptions:

@@ -47,9 +47,8 @@ def test_a_studys_page_is_whole_and_current(study):
 @pytest.mark.parametrize("name", STUDIES)
 def test_the_defaults_can_be_typed_as_described(name):
     study = find(name)
-    assert study.parse({row["option"]: row["default"] for row in study.described() if row["default"]}) == study.parse(
-        {}
-    )
+    typed = {row["option"]: row["default"] for row in study.described() if row["default"]}
+    assert study.parse(typed) == study.parse({})
 
 
 @pytest.mark.parametrize(
